@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 import tsanalysis as ts
-from tsanalysis.analysis.forecast_census import combine
-from tsanalysis.analysis.forecast_skill import baselines, outcomes
-from tsanalysis.linear.scales import Scale
+from tsanalysis.forecasting.backtest import baselines, outcomes
+from tsanalysis.forecasting.census import combine
+from tsanalysis.signal.scales import Scale
 
 FOLDER = Path(os.environ["TSANALYSIS_CENSUS_DIR"])
 HORIZON, CUTS = 3, (0.6, 0.7, 0.8, 0.9)

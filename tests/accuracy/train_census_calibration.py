@@ -1,4 +1,4 @@
-"""Rebuild tsanalysis/analysis/census_calibration.json from random variants of the models that are not set aside.
+"""Rebuild tsanalysis/verdict/census/calibration.json from random variants of the models that are not set aside.
 
     python tests/accuracy/train_census_calibration.py CACHE_FOLDER
 
@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 
 from simulators.panel import observe, variants
-from tsanalysis.analysis import census_calibration
-from tsanalysis.analysis.census_evidence import gather_evidence
-from tsanalysis.analysis.census_screen import exact_period, obstacle
-from tsanalysis.analysis.census_windows import WINDOW, block_means, smooth_stride
+from tsanalysis.verdict.census import calibration
+from tsanalysis.verdict.census.measures import gather_evidence
+from tsanalysis.verdict.census.windows import WINDOW, block_means, smooth_stride
+from tsanalysis.verdict.screens import exact_period, obstacle
 
 BATCHES, MODELS_PER_BATCH = 13, 350
 NETWORKS, HIDDEN, PENALTY = 5, 24, 2.0
@@ -100,7 +100,7 @@ def train(rows):
 
     names = list(rows[0]["measures"])
     table = np.array([[row["measures"][name] for name in names] for row in rows])
-    kinds = np.array([census_calibration.KINDS.index(row["label"].replace("quasi", "")) for row in rows])
+    kinds = np.array([calibration.KINDS.index(row["label"].replace("quasi", "")) for row in rows])
     chaotic = kinds == 0
     weights = np.where(chaotic, SHARE_CHAOTIC / chaotic.mean(), (1 - SHARE_CHAOTIC) / (1 - chaotic.mean()))
     centres, spreads = table.mean(axis=0), table.std(axis=0)
@@ -127,7 +127,7 @@ def exponent_weights(inputs, estimates, truths):
 
     def cost(flat):
         weights = flat.reshape(2, -1)
-        centre, width = census_calibration.chaotic_exponent(inputs, estimates, weights)
+        centre, width = calibration.chaotic_exponent(inputs, estimates, weights)
         misfit = 0.5 * ((truths - centre) / width) ** 2 + np.log(width) + log_ndtr(centre / width)
         return misfit.mean() + 0.05 * (weights[:, :-1] ** 2).sum()
 
@@ -140,5 +140,5 @@ if __name__ == "__main__":
     cache = Path(sys.argv[1])
     cache.mkdir(parents=True, exist_ok=True)
     censuses = [row for number in range(BATCHES) for row in cached_batch(cache, number)]
-    census_calibration.FILE.write_text(json.dumps(train(censuses), separators=(",", ":")) + "\n")
+    calibration.FILE.write_text(json.dumps(train(censuses), separators=(",", ":")) + "\n")
     print(f"Trained on {len(censuses)} censuses.")

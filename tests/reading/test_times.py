@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tsanalysis as ts
-from tsanalysis.series import as_series
+from tsanalysis.core.series import as_series
 
 VALUES = [(7 * i * i + 3) % 41 for i in range(40)]
 WEEKS = [date(1999, 10, 4) + timedelta(weeks=i) for i in range(40)]

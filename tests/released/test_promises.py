@@ -60,4 +60,7 @@ def test_a_stored_result_is_worded_and_drawn_again(release, name):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 def test_the_published_smap_test_gives_the_same_numbers(release, name):
     expected = json.loads((release / "smap.json").read_text())[name]
-    assert examples.smap_numbers(examples.SMAP_SERIES[name]()) == pytest.approx(expected, rel=1e-6)
+    close = {
+        key: value if isinstance(value, str) else pytest.approx(value, rel=1e-6) for key, value in expected.items()
+    }
+    assert examples.smap_numbers(examples.SMAP_SERIES[name]()) == close

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import tsanalysis as ts
 from tests.signals import lorenz
-from tsanalysis.result import Result
+from tsanalysis.core.result import Result
 
 NAME = "</title><script>document.title='run'</script> $x^$ <b id=\"bold\">'é'</b>"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from timing import reference_values, run_command, seconds, show, write_series
 
 import tsanalysis as ts
-from tsanalysis.kernels.threads import limit_threads
+from tsanalysis.core.threads import limit_threads
 
 DATA = Path(__file__).parents[2] / "data"
 KERNELS = {

@@ -15,8 +15,8 @@ import simulators
 from simulators.lyapunov import spectrum_to_dimension
 from simulators.observer import Observer, name_of, weights_of
 from simulators.scenario import scenario_of
-from tsanalysis.errors import InputError, check_whole
-from tsanalysis.series import Floats
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.series import Floats
 
 # A repeat starts up to this many of its own lengths later, so that it sees another stretch of the attractor.
 _SKIPPED_LENGTHS = 50

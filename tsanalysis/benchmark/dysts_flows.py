@@ -12,8 +12,8 @@ import numba
 import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from tsanalysis.errors import InputError
-from tsanalysis.series import Floats
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats
 
 SUBSTEPS_PER_PERIOD = 1000
 _NUDGE = 1e-8

@@ -15,8 +15,8 @@ from typing import Any
 import tsanalysis
 from tsanalysis.benchmark import peers
 from tsanalysis.benchmark.identity import identity_of
-from tsanalysis.errors import InputError
-from tsanalysis.series import Floats
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats
 
 
 @dataclass(frozen=True)

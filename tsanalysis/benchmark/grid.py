@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from tsanalysis.errors import InputError, check_whole
+from tsanalysis.core.errors import InputError, check_whole
 
 LEAST_VALUES, MOST_VALUES = 10, 10**7
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.embedding.choice import choose_theiler
-from tsanalysis.embedding.delay import mutual_information
-from tsanalysis.embedding.dimension import false_neighbours
-from tsanalysis.errors import InputError
-from tsanalysis.series import Floats
-from tsanalysis.support import is_constant, standardise
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats
+from tsanalysis.core.support import is_constant, standardise
+from tsanalysis.space.choice import choose_theiler
+from tsanalysis.space.delay import mutual_information
+from tsanalysis.space.dimension import false_neighbours
 
 # The part of a divergence curve's rise that is fitted. Of 56 rules, none served the peers clearly better on the
 # reference series.

@@ -18,15 +18,15 @@ from scipy.special import betaincinv
 
 from simulators import ExtinctionWarning
 from simulators.observer import Observer
-from tsanalysis.analysis.classify import classify
-from tsanalysis.analysis.runner import Failure, run_tasks
 from tsanalysis.benchmark.cases import Simulated
 from tsanalysis.benchmark.grid import lengths, several
 from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.benchmark.systems import measurements
-from tsanalysis.errors import InputError, check_whole
-from tsanalysis.result import Result
-from tsanalysis.support import is_constant
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.result import Result
+from tsanalysis.core.support import is_constant
+from tsanalysis.runs.runner import Failure, run_tasks
+from tsanalysis.verdict.classify import classify
 
 _LENGTHS = (30, 50, 100, 200, 400, 1000)
 _COUNTS_PER_CYCLE = (10, 5, 2.5)
@@ -75,8 +75,8 @@ class Plan(Result):
 
     def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
         """Write one HTML page. `command` is shown as the way to repeat the run."""
+        from tsanalysis.core.files import write_file
         from tsanalysis.report import views
-        from tsanalysis.report.output import write_file
         from tsanalysis.report.page import render_results
 
         data = self.to_dict()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from simulators.errors import SimulationError
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from tsanalysis.benchmark.grid import several
 from tsanalysis.benchmark.metrics import AXES, Row, losses, summarise
-from tsanalysis.errors import InputError
-from tsanalysis.result import Result
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,7 +60,7 @@ class Scores(Result):
 
     def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
         """Write one HTML page. `command` is shown as the way to repeat the run."""
-        from tsanalysis.report.output import write_file
+        from tsanalysis.core.files import write_file
         from tsanalysis.report.scores_page import render_scores
 
         return write_file(path, render_scores(self.to_dict(), command))

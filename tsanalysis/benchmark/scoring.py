@@ -15,8 +15,6 @@ from typing import Any
 import numpy as np
 
 from simulators.observer import NOISE_KINDS
-from tsanalysis.analysis.runner import Failure, run_tasks, worker_count
-from tsanalysis.analysis.store import ResultStore, fingerprint
 from tsanalysis.benchmark.cases import Case, Truth
 from tsanalysis.benchmark.estimators import QUANTITIES, Estimator, estimators_of, installed
 from tsanalysis.benchmark.grid import Grid, grid_of, several
@@ -25,7 +23,9 @@ from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.benchmark.scores import COLUMNS, Scores
 from tsanalysis.benchmark.systems import cases_of
 from tsanalysis.benchmark.trial import Trial, answer_of, run_trial
-from tsanalysis.errors import InputError, check_whole
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.runs.runner import Failure, run_tasks, worker_count
+from tsanalysis.runs.store import ResultStore, fingerprint
 
 _TIMEOUT = 120.0
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import simulators
 from tsanalysis.benchmark.cases import Case, DystsFlow, LinearNoise, PanelMember, Simulated
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 _NOISES = {"white-noise": (), "red-noise": (0.95,), "noisy-cycle": (1.85, -0.95), "random-walk": (1.0,)}
 _CYCLES = ("hastings-powell:b1=2.28", "hastings-powell:b1=2.39", "rai-joy:A=2.5", "logistic:r=3.55")

@@ -21,10 +21,10 @@ from typing import Any, get_args
 
 import numpy as np
 
-from tsanalysis.analysis.verdict import Label
 from tsanalysis.benchmark.estimators import Estimator, takes_step
-from tsanalysis.errors import InputError
-from tsanalysis.series import Floats
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats
+from tsanalysis.verdict.result import Label
 
 _ANSWER = ("value", "low", "high", "label", "reason")
 # Long enough for the methods for long series to be the ones that load.

@@ -10,15 +10,15 @@ from typing import Any
 
 import click
 
-from tsanalysis.analysis.batch import Batch
-from tsanalysis.analysis.batch_folder import BatchFolder
-from tsanalysis.analysis.batch_inputs import Files
-from tsanalysis.analysis.store import ResultStore, fingerprint
 from tsanalysis.cli.progress import progress_bar
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 from tsanalysis.reading.found import Found
 from tsanalysis.report.batch_table import FAILED, summary_text
 from tsanalysis.report.style import printable
+from tsanalysis.runs.batch.folder import BatchFolder
+from tsanalysis.runs.batch.inputs import Files
+from tsanalysis.runs.batch.run import Batch
+from tsanalysis.runs.store import ResultStore, fingerprint
 
 _MOST_ROWS_SHOWN = 300
 _INTERRUPTED = 130

@@ -9,7 +9,7 @@ import click
 
 import tsanalysis
 from tsanalysis.cli import commands
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 
 class BadInput(click.ClickException):

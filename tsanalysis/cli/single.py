@@ -4,14 +4,14 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
-from tsanalysis.analysis.pipeline import Settings, run_tools
 from tsanalysis.cli.progress import progress_bar
-from tsanalysis.kernels.threads import thread_count
+from tsanalysis.core.files import check_writable, write_file
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Series
+from tsanalysis.core.threads import thread_count
 from tsanalysis.report.analysis_page import FIGURED, render_analysis
 from tsanalysis.report.background import BackgroundDrawing
-from tsanalysis.report.output import check_writable, write_file
-from tsanalysis.result import Result
-from tsanalysis.series import Series
+from tsanalysis.study.pipeline import Settings, run_tools
 
 
 def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | None, command: str) -> dict[str, Any]:

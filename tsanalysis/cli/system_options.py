@@ -7,7 +7,7 @@ import click
 
 from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.cli.options import Command
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 _SWITCHES = {"true": 1.0, "false": 0.0}
 

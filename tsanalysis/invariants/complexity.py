@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.embedding.choice import check_settings
-from tsanalysis.embedding.vectors import spaced_rows
-from tsanalysis.errors import InputError
-from tsanalysis.linear.runs import runs_of
-from tsanalysis.result import Result
-from tsanalysis.series import Floats, Ints, Series, SeriesLike, as_series
-from tsanalysis.support import is_constant, shortfall, standardise
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.result import Result
+from tsanalysis.core.runs import runs_of
+from tsanalysis.core.series import Floats, Ints, Series, SeriesLike, as_series
+from tsanalysis.core.support import is_constant, shortfall, standardise
+from tsanalysis.space.choice import check_settings
+from tsanalysis.space.vectors import spaced_rows
 
 # Student's 95th percentile, by the number of blocks.
 _T_QUANTILES = {4: 2.353, 5: 2.132, 6: 2.015, 7: 1.943, 8: 1.895}

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.embedding.choice import MOST_DIMENSIONS, Embedding, choose_embedding
-from tsanalysis.embedding.vectors import spaced_rows
-from tsanalysis.errors import check_whole
+from tsanalysis.core.errors import check_whole
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Floats, Ints, SeriesLike, as_series
+from tsanalysis.core.support import resolution, spread
 from tsanalysis.invariants.scaling import Region, scaling_region
 from tsanalysis.kernels.pair_counts import RADII, count_pairs
-from tsanalysis.linear.twins import linear_twins
-from tsanalysis.result import Result
-from tsanalysis.series import Floats, Ints, SeriesLike, as_series
-from tsanalysis.support import resolution, spread
+from tsanalysis.signal.twins import linear_twins
+from tsanalysis.space.choice import MOST_DIMENSIONS, Embedding, choose_embedding
+from tsanalysis.space.vectors import spaced_rows
 
 _LEAST_VALUES = 1000
 _MOST_VECTORS = 30_000

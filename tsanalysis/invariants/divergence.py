@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.embedding.choice import Embedding, check_settings, choose_embedding
-from tsanalysis.embedding.vectors import delay_vectors, spaced_rows, too_few_vectors, vectors_at
-from tsanalysis.errors import check_whole
+from tsanalysis.core.errors import check_whole
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Floats, Ints, SeriesLike, as_series
+from tsanalysis.core.support import resolution
 from tsanalysis.kernels.neighbours import NeighbourTree
-from tsanalysis.result import Result
-from tsanalysis.series import Floats, Ints, SeriesLike, as_series
-from tsanalysis.support import resolution
+from tsanalysis.space.choice import Embedding, check_settings, choose_embedding
+from tsanalysis.space.vectors import delay_vectors, spaced_rows, too_few_vectors, vectors_at
 
 _LEAST_VALUES = 500
 _LEAST_PAIRS, _MOST_PAIRS = 100, 1500

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.series import Floats, Ints
+from tsanalysis.core.series import Floats, Ints
 
 _PER_OCTAVE = 4
 _SHORTEST, _LONGEST = 2 * _PER_OCTAVE, 5 * _PER_OCTAVE

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.series import Floats
+from tsanalysis.core.series import Floats
 
 # Keeps the equations solvable when neighbours tie or lie on a line.
 _LEAST_RIDGE = 1e-10

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.threads import map_blocks
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.kernels.threads import map_blocks
-from tsanalysis.series import Floats, Ints
 
 _LEAF_SIZE = 16
 _QUERY_BLOCK = 1024

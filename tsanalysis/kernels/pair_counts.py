@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.threads import map_threads
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.kernels.threads import map_threads
-from tsanalysis.series import Floats, Ints
 
 # The top bits of a float32 number are a logarithmic bin, four to the octave. The last bin holds the gaps.
 _BINS = 64

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 
-from tsanalysis.series import Floats, Ints
+from tsanalysis.core.series import Floats, Ints
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

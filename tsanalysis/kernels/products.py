@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tsanalysis.core.series import Floats
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.series import Floats
 
 _TINY = 1e-150
 

@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from tsanalysis.errors import InputError, check_whole
-from tsanalysis.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
 
 
 class Model(BaseEstimator, ABC):

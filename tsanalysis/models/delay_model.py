@@ -4,15 +4,15 @@ from abc import abstractmethod
 
 import numpy as np
 
-from tsanalysis.errors import InputError, check_whole
-from tsanalysis.linear.cycles import calendar_season
-from tsanalysis.linear.memory import memory_of
-from tsanalysis.linear.regression import lag_table
-from tsanalysis.linear.scales import is_abundance
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.series import Floats, Ints, Series
+from tsanalysis.core.support import is_constant
 from tsanalysis.models.base import Model, join_replicates
-from tsanalysis.models.gp_map import Form
-from tsanalysis.series import Floats, Ints, Series
-from tsanalysis.support import is_constant
+from tsanalysis.models.gp.map import Form
+from tsanalysis.signal.memory import memory_of
+from tsanalysis.signal.periods.harmonics import calendar_season
+from tsanalysis.signal.regression import lag_table
+from tsanalysis.signal.scales import is_abundance
 
 _FEWEST_VALUES = 12
 _LONGEST_CENSUS = 500

@@ -5,15 +5,15 @@ from numbers import Real
 
 import numpy as np
 
-from tsanalysis.errors import InputError
-from tsanalysis.kernels.blas import serial_blas
-from tsanalysis.linear.cycles import strongest_period
-from tsanalysis.linear.regression import lag_table, spread_sample
-from tsanalysis.linear.scales import best_scale
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.models.delay_model import DelayModel
-from tsanalysis.models.gp_map import Clock, Form
+from tsanalysis.models.gp.map import Clock, Form
 from tsanalysis.models.smap_fits import THETAS, distances, simplex_predictions, smap_coefficients, smap_predictions
-from tsanalysis.series import Floats, Ints
+from tsanalysis.signal.periods.harmonics import strongest_period
+from tsanalysis.signal.regression import lag_table, spread_sample
+from tsanalysis.signal.scales import best_scale
 
 METHODS = ("smap", "simplex")
 _HIGHEST_DIMENSION = 6

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsanalysis.series import Floats, Ints
+from tsanalysis.core.series import Floats, Ints
 
 THETAS = (0, 0.1, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8)
 

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 
 import tsanalysis
-from tsanalysis.errors import InputError
-from tsanalysis.models.global_ode import GlobalOde
-from tsanalysis.models.narma import Narma
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.files import write_file
+from tsanalysis.core.result import plain
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.models.polynomial.flows import PolynomialFlow
 from tsanalysis.models.polynomial.maps import FIRST_INPUT, PolynomialMap
 from tsanalysis.models.polynomial.model import GlobalModel
+from tsanalysis.models.polynomial.narma.model import Narma
+from tsanalysis.models.polynomial.ode.model import GlobalOde
 from tsanalysis.models.polynomial.results import BEHAVIOURS, FreeRun, ResidualTests
 from tsanalysis.models.polynomial.scaling import TRANSFORMS, Scaling
 from tsanalysis.models.polynomial.terms import Polynomial
-from tsanalysis.report.output import write_file
-from tsanalysis.result import plain
-from tsanalysis.series import Floats, Ints
 
 FORMAT, VERSION = "tsanalysis model", 1
 _VALIDATION = ("behaviour", "survived", "checks", "exponents", "rival_exponents", "settings", "notes")

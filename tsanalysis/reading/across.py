@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from tsanalysis.core.sampling.grid import grid_for
+from tsanalysis.core.sampling.units import look_like_years, unit_in
 from tsanalysis.reading.cells import collect
 from tsanalysis.reading.choosing import columns_named
 from tsanalysis.reading.column import Column, stray_words_note
@@ -18,8 +20,6 @@ from tsanalysis.reading.table import Table, named_table
 from tsanalysis.reading.time_axis import is_time_column, time_from
 from tsanalysis.reading.time_columns import TimeAxis
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, classify, listed, quoted
-from tsanalysis.sampling.grid import grid_for
-from tsanalysis.sampling.units import look_like_years, unit_in
 
 # X1971 is what R makes of 1971.
 _NUMBERED = re.compile(r"([^\W\d_]*)[ _.]?(\d+(?:[.,]\d+)?)(?: ?\[.*\]|\*)?")

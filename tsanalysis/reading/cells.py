@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from tsanalysis.core.series import Floats
 from tsanalysis.reading.options import MOST_CELLS, MOST_COLUMNS, Options, check_size
 from tsanalysis.reading.words import MISSING, NUMBER, TEXT, classify, tidy
-from tsanalysis.series import Floats
 
 Codes = NDArray[np.int32]
 # A row's number in its file, and its cells.

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.units import words_of
+from tsanalysis.core.series import Floats
 from tsanalysis.reading.cells import Codes, Vocabulary
 from tsanalysis.reading.words import DATE, NUMBER, QUANTITY, TEXT, listed, quoted, tidy, unit_beside, without_unit
-from tsanalysis.sampling.units import words_of
-from tsanalysis.series import Floats
 
 _NEGATIVE_CODES = (
     -9,

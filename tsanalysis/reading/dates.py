@@ -9,9 +9,9 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from tsanalysis.errors import InputError
-from tsanalysis.sampling.calendar import Dates
-from tsanalysis.sampling.units import words_of
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.calendar import Dates
+from tsanalysis.core.sampling.units import words_of
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio januari janeiro jan janv ene gen",

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

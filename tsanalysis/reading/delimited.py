@@ -9,7 +9,7 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 from tsanalysis.reading.aligned import aligned_splitter, split_words
 from tsanalysis.reading.cells import Cells, Row, collect
 from tsanalysis.reading.options import MOST_CELLS, Options, check_size

@@ -8,7 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.grid import Grid, grid_for
+from tsanalysis.core.series import Floats
 from tsanalysis.reading import meanings
 from tsanalysis.reading.choosing import NotThere, columns_named, matching
 from tsanalysis.reading.column import Column, stray_words_note
@@ -19,8 +21,6 @@ from tsanalysis.reading.table import Table
 from tsanalysis.reading.time_axis import find_time, is_time_column, time_from, with_calendar_names
 from tsanalysis.reading.time_columns import TimeAxis
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, listed, quoted, without_unit
-from tsanalysis.sampling.grid import Grid, grid_for
-from tsanalysis.series import Floats
 
 
 def series_down(table: Table, options: Options, stem: str) -> Iterator[Found]:

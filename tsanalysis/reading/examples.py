@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Series
 from tsanalysis.reading.read import read
-from tsanalysis.series import Series
 
 _NAMES = ("laser", "lynx")
 _PACKAGE = Path(__file__).resolve().parents[1]

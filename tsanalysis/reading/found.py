@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.sampling.grid import Grid
+from tsanalysis.core.sampling.units import UNKNOWN_UNIT, amount
+from tsanalysis.core.series import Floats, Series, as_series, on_grid
 from tsanalysis.reading.column import without_codes
 from tsanalysis.reading.options import Options
-from tsanalysis.sampling.grid import Grid
-from tsanalysis.sampling.units import UNKNOWN_UNIT, amount
-from tsanalysis.series import Floats, Series, as_series, on_grid
 
 _FEWEST_TO_THIN = 8
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.grid import MOST_VALUES
+from tsanalysis.core.sampling.index import index_times
 from tsanalysis.reading.cells import collect
 from tsanalysis.reading.found import Found, make_series
 from tsanalysis.reading.options import Options, check_size
 from tsanalysis.reading.table import Table, named_table
 from tsanalysis.reading.words import classify, tidy
 from tsanalysis.reading.workbook import cell_text
-from tsanalysis.sampling.grid import MOST_VALUES
-from tsanalysis.sampling.index import index_times
 
 
 def frame_table(frame: Any, options: Options) -> Table:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 from tsanalysis.reading.choosing import NotThere, matching
 from tsanalysis.reading.found import Found, Unreadable, with_distinct_names
 from tsanalysis.reading.layout import series_in

@@ -6,11 +6,11 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from tsanalysis.core.sampling.units import UNITS, look_like_years, words_of
 from tsanalysis.reading.cells import Cells
 from tsanalysis.reading.meanings import names_a_group, time_role
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.words import DATE, EMPTY, MISSING, NUMBER, TEXT, classify, tidy
-from tsanalysis.sampling.units import UNITS, look_like_years, words_of
 
 Flags = NDArray[np.bool_]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 from tsanalysis.reading.across import series_across, times_across
 from tsanalysis.reading.choosing import matching
 from tsanalysis.reading.down import series_down

@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
+from tsanalysis.core.sampling.units import UNITS, words_of
 from tsanalysis.reading.words import without_unit
-from tsanalysis.sampling.units import UNITS, words_of
 
 
 def _set(words: str) -> frozenset[str]:

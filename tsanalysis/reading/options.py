@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from tsanalysis.errors import InputError
-from tsanalysis.series import check_step
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import check_step
 
 MOST_BYTES = 250_000_000
 MOST_CELLS = 30_000_000

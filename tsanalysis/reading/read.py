@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Series
 from tsanalysis.reading.decoding import decode
 from tsanalysis.reading.delimited import split_text
 from tsanalysis.reading.found import Found, Unreadable, without_empty
@@ -21,7 +22,6 @@ from tsanalysis.reading.source import ARRAY_MARK, WORKBOOK_MARKS, load, load_arr
 from tsanalysis.reading.table import Table, find_tables
 from tsanalysis.reading.words import listed, quoted
 from tsanalysis.reading.workbook import sheets
-from tsanalysis.series import Series
 
 
 def read(

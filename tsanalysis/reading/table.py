@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 from tsanalysis.reading.cells import Cells, upright
 from tsanalysis.reading.column import Column, NumberStyle
 from tsanalysis.reading.header import column_names, is_heading_row

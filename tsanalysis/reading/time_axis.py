@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.units import look_like_years
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.meanings import names_a_group, time_role
 from tsanalysis.reading.options import Options
@@ -24,7 +25,6 @@ from tsanalysis.reading.time_columns import (
 )
 from tsanalysis.reading.trends import advances, is_counter, is_lattice, rises
 from tsanalysis.reading.words import DATE, NUMBER, TEXT, quoted
-from tsanalysis.sampling.units import look_like_years
 
 # Names that are as likely to head measurements: T for temperature, S for salinity, "min" for a minimum.
 _DOUBTFUL = re.compile(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsanalysis.series import Floats
+from tsanalysis.core.series import Floats
 
 
 def advances(values: Floats) -> bool:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import date, time, timedelta
 from typing import Any
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 from tsanalysis.reading.cells import Cells, collect
 from tsanalysis.reading.options import MOST_BYTES, Options, check_size
 from tsanalysis.reading.words import listed, name_key, quoted

@@ -6,6 +6,9 @@ import re
 
 import numpy as np
 
+from tsanalysis.core.sampling.grid import Grid, grid_for
+from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years
+from tsanalysis.core.series import Floats
 from tsanalysis.reading.across import row_by_row
 from tsanalysis.reading.column import Column, stray_words_note
 from tsanalysis.reading.dates import from_parts, month_number
@@ -13,9 +16,6 @@ from tsanalysis.reading.found import Found, make_series
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.words import EMPTY, NUMBER
-from tsanalysis.sampling.grid import Grid, grid_for
-from tsanalysis.sampling.units import UNKNOWN_UNIT, look_like_years
-from tsanalysis.series import Floats
 
 
 def wrapped_series(table: Table, options: Options, stem: str) -> Found | None:

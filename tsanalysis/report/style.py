@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsanalysis.series import Floats
+from tsanalysis.core.series import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

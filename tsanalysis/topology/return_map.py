@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.support import spread
 from tsanalysis.kernels.smoothing import local_parabolas
 from tsanalysis.kernels.turns import peaks
-from tsanalysis.result import Result
-from tsanalysis.series import Floats, Ints, SeriesLike
-from tsanalysis.support import spread
-from tsanalysis.topology.section import STORED_CROSSINGS, Section, as_section
+from tsanalysis.topology.section.poincare import STORED_CROSSINGS, Section, as_section
 
 _FEWEST_PAIRS = 20
 _FITTED_PAIRS = 5000

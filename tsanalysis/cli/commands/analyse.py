@@ -40,14 +40,14 @@ def command(
     FILES are tables, workbooks, npy arrays or folders of them; - is standard input. Several series give a summary
     table and an index page, and the same command goes on with an interrupted run.
     """
-    from tsanalysis.analysis.batch import checked_settings
-    from tsanalysis.analysis.batch_folder import BatchFolder
-    from tsanalysis.analysis.batch_inputs import Files, batch_inputs
-    from tsanalysis.analysis.runner import worker_count
     from tsanalysis.cli.batch import run_batch
     from tsanalysis.reading.found import without_empty
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
+    from tsanalysis.runs.batch.folder import BatchFolder
+    from tsanalysis.runs.batch.inputs import Files, batch_inputs
+    from tsanalysis.runs.batch.run import checked_settings
+    from tsanalysis.runs.runner import worker_count
 
     worker_count(jobs, scheduler)
     reading = Options.checked(**{name: options[name] for name in READING})

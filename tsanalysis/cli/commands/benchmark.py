@@ -47,7 +47,7 @@ def command(estimators: tuple[str, ...], output: str | None, no_report: bool, as
     tsanalysis benchmark mine.py:exponent tsanalysis --system lorenz --system cycles --noise 0 --noise 0.05
     """
     from tsanalysis.benchmark.scoring import score
-    from tsanalysis.report.output import check_writable, write_file
+    from tsanalysis.core.files import check_writable, write_file
     from tsanalysis.report.scores_page import scores_text
 
     folder = Path(output or "benchmark-reports")

@@ -8,7 +8,7 @@ import click
 
 from tsanalysis.cli.options import reading_options
 from tsanalysis.cli.progress import progress_bar
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 
 @click.command("forecast")
@@ -26,7 +26,7 @@ def command(
     Prints CSV with the columns series, time, mean, low and high. The skill on past values, and the reason for any
     series that has no forecast, go to standard error.
     """
-    from tsanalysis.analysis.forecast import forecast
+    from tsanalysis.forecasting.forecast import forecast
     from tsanalysis.reading.read import read_all
     from tsanalysis.report.views.forecast import skill
 

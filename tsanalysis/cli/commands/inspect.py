@@ -16,10 +16,10 @@ _VALUES_SHOWN = 6
 @click.option("--json", "as_json", is_flag=True, help="Print the series, values included, as JSON.")
 def command(file: str, as_json: bool, **reading: Any) -> None:
     """Show how a file is read, without analysing it."""
-    from tsanalysis.analysis.batch_inputs import batch_inputs
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
     from tsanalysis.report.style import printable
+    from tsanalysis.runs.batch.inputs import batch_inputs
 
     found = list(iter(batch_inputs(file, Options.checked(**reading))))
     series = usable(found, file)
@@ -34,7 +34,7 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
 
 
 def _entry(item: Any) -> dict[str, Any]:
-    from tsanalysis.result import plain
+    from tsanalysis.core.result import plain
 
     if hasattr(item, "reason"):
         return {"name": item.name, "error": item.reason}
@@ -44,7 +44,7 @@ def _entry(item: Any) -> dict[str, Any]:
 def _described(item: Any, said: set[str]) -> list[str]:
     import numpy as np
 
-    from tsanalysis.sampling.units import amount
+    from tsanalysis.core.sampling.units import amount
 
     if hasattr(item, "reason"):
         return [f"{item.name}: cannot be used. {item.reason}"]

@@ -11,11 +11,11 @@ import click
 
 from tsanalysis.cli.options import READING, command_line, reading_options
 from tsanalysis.cli.progress import progress_bar
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 if TYPE_CHECKING:
+    from tsanalysis.core.series import Floats, Series
     from tsanalysis.models.polynomial.model import GlobalModel
-    from tsanalysis.series import Floats, Series
 
 _OWN_SETTINGS = {"narma": ("lags", "noise_lags", "input_lags"), "ode": ("dimension", "window")}
 _LONGEST_TABLE = 20
@@ -46,9 +46,9 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     Settings that are left out are searched. Writes <file stem>-model.html, which sets the model beside the data, and,
     if the model is valid, <file stem>-model.json for ts.load_model.
     """
+    from tsanalysis.core.files import check_writable, write_file
     from tsanalysis.models.storage import is_saved_model
     from tsanalysis.report.model_page import render_model
-    from tsanalysis.report.output import check_writable, write_file
 
     model = _model(options)
     report_path, model_path = _paths(file, output)
@@ -80,8 +80,8 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
 
 
 def _model(options: dict[str, Any]) -> Any:
-    from tsanalysis.models.global_ode import GlobalOde
-    from tsanalysis.models.narma import Narma
+    from tsanalysis.models.polynomial.narma.model import Narma
+    from tsanalysis.models.polynomial.ode.model import GlobalOde
 
     kind, other = ("ode", "narma") if options["kind"] == "ode" else ("narma", "ode")
     for name in (*_OWN_SETTINGS[other], *(["input"] if kind == "ode" else [])):
@@ -146,7 +146,7 @@ def _shared_orbits(model: GlobalModel, series: Series) -> dict[str, Any] | None:
     cycle = cycle_length(series.values)
     if series.observed < _FEWEST_CYCLES_FOR_ORBITS * cycle:
         return None
-    from tsanalysis.topology.orbits import shared_orbits
+    from tsanalysis.topology.orbits.periodic import shared_orbits
 
     # A short run would lack orbits of the data by chance alone.
     length = min(round(_RUN_CYCLES * cycle), model.validation_.survived, _LONGEST_RUN)

@@ -45,7 +45,7 @@ def command(system: str, output: str | None, no_report: bool, as_json: bool, **o
     tsanalysis plan ricker --set r=3 --noise 0.2 --missing 0.1
     """
     from tsanalysis.benchmark.planning import plan
-    from tsanalysis.report.output import check_writable
+    from tsanalysis.core.files import check_writable
     from tsanalysis.report.style import aligned
     from tsanalysis.report.views import plan as view
 

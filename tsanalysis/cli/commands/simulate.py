@@ -34,7 +34,7 @@ def command(name: str, output: str | None, **options: Any) -> None:
     NAME is one of those that `tsanalysis systems` lists, or a Python file that defines SYSTEM.
     """
     import simulators
-    from tsanalysis.report.output import check_writable, write_file
+    from tsanalysis.core.files import check_writable, write_file
 
     repeat = command_line("simulate", [name], options)
     chosen = {key: options.pop(key) for key in ("preset", "set", "dimensional", "start")}

@@ -10,7 +10,7 @@ import click
 from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.cli.options import READING, command_line, reading_options
 from tsanalysis.cli.system_options import system_options, system_settings
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
 _RANKING = ("delay", "dimension", "neighbours", "noise", "seed")
@@ -39,9 +39,9 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     tsanalysis species pond.csv
     tsanalysis species leslie-gower
     """
-    from tsanalysis.analysis.species import rank_species
+    from tsanalysis.core.files import check_writable, write_file
+    from tsanalysis.coupling.species import rank_species
     from tsanalysis.report import views
-    from tsanalysis.report.output import check_writable, write_file
 
     path = Path(source)
     is_table = path.suffix != ".py" and (path.is_file() or bool(path.suffix))

@@ -12,7 +12,7 @@ from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.cli.options import READING, command_line, reading_options, worker_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.cli.system_options import system_options, system_settings
-from tsanalysis.errors import InputError, check_whole
+from tsanalysis.core.errors import InputError, check_whole
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
 _OBSERVING = ("observe", "n", "transient", "noise", "noise_kind", "process_noise", "seed")
@@ -51,8 +51,8 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     tsanalysis sweep hastings-powell --parameter b1 --from 2 --to 3.2 --observe z
     tsanalysis sweep beetles.csv --by dose --column adults
     """
-    from tsanalysis.analysis.sweep import sweep
-    from tsanalysis.report.output import check_writable
+    from tsanalysis.core.files import check_writable
+    from tsanalysis.runs.sweep.run import sweep
 
     path = Path(source)
     is_table = path.suffix != ".py" and (path.is_file() or bool(path.suffix))

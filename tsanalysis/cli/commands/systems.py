@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from tsanalysis.cli.system_options import system_options, system_settings
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
 
 _MARGIN = 17
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from tsanalysis.core.series import Floats, Series
 from tsanalysis.models.polynomial.flows import PolynomialFlow
 from tsanalysis.models.polynomial.likeness import CHECKS, Likeness
 from tsanalysis.models.polynomial.maps import PolynomialMap
 from tsanalysis.models.polynomial.results import FreeRun
 from tsanalysis.models.polynomial.scaling import Scaling
-from tsanalysis.series import Floats, Series
 
 # Scores are logarithms of a mean squared error, so these are ratios.
 _NOISE_HANDICAP, _NOISE_REACH, _RIVAL_REACH, _CHAOS_REACH = 0.25, 0.5, 3.0, 1.0

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.polynomial_tangents import product_growth
 from tsanalysis.kernels.polynomials import forecast_flow, integrate_flow
 from tsanalysis.models.polynomial.terms import Polynomial
-from tsanalysis.series import Floats, Ints
 
 # In units of the time scale, of which a cycle has about eight.
 _LONG_RUN = 50_000

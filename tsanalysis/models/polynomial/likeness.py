@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
-from tsanalysis.series import Floats
+from tsanalysis.core.series import Floats
 
 # With fewer samples per cycle than this, extrema mean little and the series is treated as a map.
 MAP_CYCLE = 7.0

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.polynomial_tangents import companion_growth
 from tsanalysis.kernels.polynomials import filter_residuals, forecast_map, iterate_map
 from tsanalysis.models.polynomial.terms import Polynomial
-from tsanalysis.series import Floats, Ints
 
 # The rows of a table of tracks. Outside inputs follow these two.
 OUTPUT, NOISE, FIRST_INPUT = 0, 1, 2

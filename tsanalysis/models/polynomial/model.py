@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.files import write_file
+from tsanalysis.core.result import plain
+from tsanalysis.core.series import Floats, Series
+from tsanalysis.core.support import is_constant
 from tsanalysis.models.base import Model
 from tsanalysis.models.polynomial.acceptance import Candidate, accept
 from tsanalysis.models.polynomial.results import Equation, FreeRun, ResidualTests
 from tsanalysis.models.polynomial.scaling import Scaling
 from tsanalysis.report import views
-from tsanalysis.report.output import write_file
-from tsanalysis.result import plain
-from tsanalysis.series import Floats, Series
-from tsanalysis.support import is_constant
 
 FEWEST_VALUES, FEWEST_CYCLES = 30, 4
 

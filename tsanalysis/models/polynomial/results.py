@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from tsanalysis.result import Result
+from tsanalysis.core.result import Result
 
 BEHAVIOURS = ("chaotic", "regular", "noise-driven", "input-driven")
 

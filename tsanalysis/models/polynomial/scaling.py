@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.errors import InputError
-from tsanalysis.series import Floats
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats
 
 TRANSFORMS = ("none", "log", "sqrt")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.series import Floats, Ints
+from tsanalysis.core.series import Floats, Ints
 
 # A term is no longer a candidate once the chosen ones leave less than this share of its square.
 _DEPENDENT = 1e-22

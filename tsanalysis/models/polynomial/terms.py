@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.errors import InputError
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.polynomials import differentiate, evaluate
-from tsanalysis.series import Floats, Ints
 
 MOST_BYTES = 2 * 2**30
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsanalysis.core.series import Floats
 from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, floats, literal, number
 from tsanalysis.report.views import Data
-from tsanalysis.series import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,0 +1,115 @@
+import json
+import subprocess
+import sys
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+import tsanalysis as ts
+from simulators.panel import PanelModel, observe, rules
+from tests.signals import autoregression, henon
+from tsanalysis.forecasting.census import census_forecast, combine
+from tsanalysis.report.figures import images
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+CHAOS = observe(PanelModel(rules.ricker, {"r": 2.9}), 63, noise=0.03).values
+NOISE = np.random.default_rng(0).standard_normal(40)
+
+
+def test_chaos_is_forecast_better_than_by_any_baseline():
+    result = ts.forecast(CHAOS[:60], 3)
+    assert np.all((result.low < CHAOS[60:]) & (CHAOS[60:] < result.high))
+    assert result.errors["forecast"][0] < 0.4 * min(result.errors[name][0] for name in ("persistence", "mean", "ar"))
+    assert result.as_good == () and result.predictable_steps == 3
+    assert len(images(result.to_dict())) == 2
+
+
+def test_it_says_when_the_mean_is_as_good():
+    result = ts.forecast(NOISE, 2)
+    assert "mean" in result.as_good and "did not clearly beat the mean" in repr(result)
+
+
+def test_intervals_hold_about_nine_outcomes_in_ten():
+    held = []
+    for seed in range(50):
+        values = np.exp(0.3 * autoregression(0.6, n=33, seed=seed))
+        low, _, high = combine(values[:30], None, None, None).quantiles(values[:30], 3, 0)
+        held.append((low < values[30:]) & (values[30:] < high))
+    assert 0.83 < np.mean(held) < 0.97
+
+
+def test_the_trial_sees_nothing_after_each_origin():
+    altered = np.r_[CHAOS[:27], -50 * CHAOS[27:32]]
+    first, second = (census_forecast(ts.Series(values), 2, 0, None, None)[1] for values in (CHAOS[:32], altered))
+    before = first.origins <= 27
+    np.testing.assert_allclose(first.quantiles[before], second.quantiles[before])
+    np.testing.assert_allclose(first.rivals[before], second.rivals[before])
+
+
+def test_a_monthly_season_is_dated_and_carried_on():
+    months = np.arange(52)
+    truth = 100 * np.exp(np.sin(2 * np.pi * months / 12))
+    result = ts.forecast(ts.Series(truth[:40] * np.exp(0.1 * NOISE), 1, "month", datetime(2000, 1, 1)), 12)
+    assert result.times[0] == "2003-05-01" and result.settings["season"] == 12
+    np.testing.assert_allclose(result.mean, truth[40:], rtol=0.2)
+
+
+def test_steady_growth_is_carried_on():
+    growth = 10 * 1.1 ** np.arange(35)
+    np.testing.assert_allclose(ts.forecast(growth[:30] * np.exp(0.02 * NOISE[:30])).mean, growth[30:], rtol=0.15)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.where(NOISE > 0.8, np.round(9 * NOISE), 0),
+        np.r_[np.zeros(20), 900, np.zeros(5)],
+        np.r_[np.full(20, 3), 1, 2, 8],
+        np.r_[CHAOS[:12], np.full(100, np.nan), CHAOS[12:24], np.nan, np.nan],
+        np.where(np.arange(40) % 2, CHAOS[:40], np.nan),
+        np.arange(25.0)[::-1],
+        np.tile([1, 5], 12),
+        CHAOS[:8] * 1e200,
+        np.zeros(10),
+        np.r_[np.zeros(900), np.abs(NOISE)],
+        np.where(np.arange(3000) % 2, np.abs(autoregression(0.5, n=3000)), np.nan),
+    ],
+)
+def test_awkward_counts_get_ordered_intervals_that_are_never_negative(values):
+    result = ts.forecast(values, 4)
+    assert np.all(
+        (result.low >= 0) & (result.low <= result.mean) & (result.mean <= result.high) & (result.high < np.inf)
+    )
+    assert len(result.mean) == 4
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_too_little_gives_a_reason_and_a_bad_horizon_an_error():
+    assert "at least 8" in ts.forecast([1, 2, 3]).reason
+    assert "ends in a gap" in ts.forecast(np.r_[NOISE, np.full(50, np.nan)]).reason
+    with pytest.raises(ts.InputError, match="horizon"):
+        ts.forecast(NOISE, 0)
+
+
+def test_long_chaos_is_forecast_closely_even_past_a_final_gap():
+    values = np.asarray(henon())
+    np.testing.assert_allclose(ts.forecast(values[:-3], 3).mean, values[-3:], atol=0.03)
+    np.testing.assert_allclose(ts.forecast(np.r_[values[:-3], np.nan], 2).mean, values[-2:], atol=0.03)
+
+
+def test_long_linear_noise_gets_the_intervals_of_theory_at_any_horizon():
+    values = autoregression(0.8, n=6000)
+    result = ts.forecast(values, 1000)
+    widths = (result.high - result.low) / (2 * 1.645 * values.std())
+    assert widths[[0, 50, 999]] == pytest.approx([0.6, 1, 1], rel=0.2)
+    assert "ar" in result.as_good
+
+
+def test_a_long_forecast_imports_no_slow_library():
+    code = (
+        "import sys, numpy as np, tsanalysis as ts; ts.forecast(np.sin(np.arange(2000.0)));"
+        "sys.exit(bool({'sklearn', 'statsmodels', 'pandas', 'numba'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,1 +1,0 @@
-"""The pipeline, the verdict, batches and sweeps."""

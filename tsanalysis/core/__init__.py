@@ -1,0 +1,1 @@
+"""What everything else is made of: series, records, transforms, results, intervals and errors."""

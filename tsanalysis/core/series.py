@@ -1,0 +1,157 @@
+"""The evenly sampled series that every estimator works on."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.grid import Grid, grid_for
+from tsanalysis.core.sampling.index import index_times
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+# A Series, a list, an array of any numeric type or a pandas Series.
+SeriesLike: TypeAlias = Any
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Values at equal steps of time, with NaN where none was observed.
+
+    `start` is the time of the first value: a number in `unit`, or a date. `interpolated` is the share of the values
+    that were estimated between uneven visits.
+    """
+
+    values: Floats
+    step: float = 1.0
+    unit: str = "sample"
+    start: float | datetime = 0.0
+    name: str = "series"
+    notes: tuple[str, ...] = ()
+    interpolated: float = 0.0
+
+    def __post_init__(self) -> None:
+        values = _as_floats(self.values)
+        notes = tuple(self.notes)
+        infinite = np.isinf(values)
+        if infinite.any():
+            values[infinite] = np.nan
+            notes += (f"{infinite.sum()} infinite value(s) were treated as missing.",)
+        check_step(self.step, optional=False)
+        values.flags.writeable = False
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "step", float(self.step))
+        object.__setattr__(self, "notes", notes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickling makes an array writeable, and workers must compile the same kernels as their parent.
+        self.__dict__.update(state)
+        self.values.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=True)
+
+    def __repr__(self) -> str:
+        return f"Series({self.name!r}, {len(self)} values, {self.missing} missing, step {self.step:g} {self.unit})"
+
+    @property
+    def missing(self) -> int:
+        """How many values are gaps."""
+        return int(np.isnan(self.values).sum())
+
+    @property
+    def observed(self) -> int:
+        """How many values are not gaps."""
+        return len(self) - self.missing
+
+    def times_at(self, positions: Iterable[int]) -> list[float] | list[str]:
+        """The time of each position, which may lie past the end: numbers, or ISO dates if the series is dated."""
+        if not isinstance(self.start, datetime):
+            return [self.start + self.step * int(position) for position in positions]
+        from dateutil.relativedelta import relativedelta
+
+        amount, unit = (12 * self.step, "month") if self.unit == "year" else (self.step, self.unit)
+        # A series that starts on the last day of a month stays on month ends.
+        day = 31 if unit == "month" and (self.start + timedelta(days=1)).day == 1 else None
+        dates = [self.start + relativedelta(day=day, **{f"{unit}s": amount * int(i)}) for i in positions]  # type: ignore[arg-type]
+        whole_days = all(date.time() == datetime.min.time() for date in dates)
+        return [date.date().isoformat() if whole_days else date.isoformat() for date in dates]
+
+
+def as_series(series: SeriesLike, step: float | None = None) -> Series:
+    """Any accepted form as a Series.
+
+    `step` replaces the step that the input carries. For an uneven pandas index it is the step of the grid.
+    """
+    check_step(step)
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(series, pandas.DataFrame):
+        if series.shape[1] != 1:
+            raise InputError(f"A table of {series.shape[1]} columns is not one series. Pass one column of it.")
+        series = series.iloc[:, 0]
+    if pandas is not None and isinstance(series, pandas.Series):
+        series = _from_pandas(series, step)
+    elif not isinstance(series, Series):
+        series = Series(series)
+    if series.observed == 0:
+        raise InputError(f"{series.name!r} holds no observed value.")
+    if step is None or step == series.step:
+        return series
+    start = 0.0 if isinstance(series.start, datetime) else series.start
+    return replace(series, step=step, start=start, unit="time unit" if series.unit == "sample" else series.unit)
+
+
+def on_grid(grid: Grid, values: Floats, name: str, notes: Iterable[str] = ()) -> Series:
+    """The series of these values, one for each of the grid's visits."""
+    filled, interpolated = grid.fill(values)
+    return Series(filled, grid.step, grid.unit, grid.start, name, (*notes, *grid.notes), interpolated)
+
+
+def check_step(step: Any, *, optional: bool = True) -> None:
+    """Refuse a step that is not a positive number."""
+    if not (step is None and optional) and (not isinstance(step, Real) or not 0 < float(step) < np.inf):
+        raise InputError(f"step must be a positive number, not {step!r}.")
+
+
+def _as_floats(values: Any) -> Floats:
+    if isinstance(values, str | bytes) or hasattr(values, "__fspath__"):
+        raise InputError(f"{values!r} is not a series of numbers. Read a file with ts.read() first.")
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        array = np.array(np.ma.filled(values.astype(float), np.nan) if np.ma.isMA(values) else values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"The values must be real numbers, with NaN or None for gaps: {error}.") from None
+    if array.ndim == 2 and 1 in array.shape:
+        array = array.ravel()
+    if array.ndim != 1:
+        raise InputError(f"A series has one dimension, but these values have shape {array.shape}. Pass one column.")
+    return array
+
+
+def _from_pandas(column: Any, step: float | None) -> Series:
+    name = "series" if column.name is None else str(column.name)
+    if column.dtype.kind in "mM":
+        raise InputError(f"{name!r} holds times, not values. Make it the index of the column to analyse.")
+    values = column.astype(object).where(column.notna(), np.nan) if column.dtype.kind != "f" else column
+    series = Series(values.to_numpy(na_value=np.nan), name=name)
+    if len(series) < 2:
+        return series
+    found = index_times(column.index)
+    if found is None:
+        return replace(series, notes=(*series.notes, "The index holds no times, so the values were taken in order."))
+    times, unit = found
+    if times.dtype.kind != "M":
+        unit = column.attrs.get("unit", unit)
+    return on_grid(grid_for(times, unit, step), series.values, name, series.notes)

@@ -1,0 +1,46 @@
+"""What any estimator asks of a series first: its scale, its resolution, and whether there is enough of it."""
+
+from datetime import datetime
+
+import numpy as np
+
+from tsanalysis.core.series import Floats, Series
+
+# Differences this far below the values' own size are rounding, not signal.
+_ROUNDING = 1e-14
+
+
+def is_constant(values: Floats) -> bool:
+    """Whether the observed values differ by no more than rounding."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    return bool(high / 2 - low / 2 <= _ROUNDING * max(abs(low), abs(high)))
+
+
+def standardise(values: Floats) -> Floats:
+    """Zero mean and unit standard deviation, whatever the units. Gaps stay NaN."""
+    scaled = values / np.nanmax(np.abs(values))
+    return (scaled - np.nanmean(scaled)) / np.nanstd(scaled)
+
+
+def spread(values: Floats) -> float:
+    """The standard deviation, without overflow for very large values."""
+    size = np.nanmax(np.abs(values))
+    return float(size * np.nanstd(values / size)) if size else 0.0
+
+
+def resolution(values: Floats) -> float:
+    """The smallest difference between two unequal values: one count, for counts."""
+    levels = np.unique(values[np.isfinite(values)])
+    return float(np.diff(levels).min()) if len(levels) > 1 else 0.0
+
+
+def shortfall(series: Series, needed: int) -> str | None:
+    """Why a tool that needs this many values cannot run, or None if it can."""
+    if series.observed < needed:
+        return f"this needs at least {needed:,} values, and the series has {series.observed:,}"
+    return "the series is constant" if is_constant(series.values) else None
+
+
+def time_axis(series: Series) -> tuple[float, str | None]:
+    """The time of the first sample as a number, and the date that it is counted from, if the series is dated."""
+    return (0.0, str(series.times_at([0])[0])) if isinstance(series.start, datetime) else (series.start, None)

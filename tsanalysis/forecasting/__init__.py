@@ -1,0 +1,1 @@
+"""Forecasts and their backtests. A package called `forecast` would hide the function `ts.forecast`."""

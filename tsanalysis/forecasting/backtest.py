@@ -1,0 +1,86 @@
+"""How forecasts from past origins fared beside persistence, the mean and an autoregression."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.signal.autoregression import Autoregression, fit_autoregression
+from tsanalysis.signal.scales import Scale
+
+BASELINES = ("persistence", "mean", "ar")
+FEWEST_TO_FIT = 8
+_FEWEST_OUTCOMES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Forecasts of the values from each origin on, in the data's units, to be judged on `scale`.
+
+    `quantiles` is shaped (origin, low/middle/high, step) and `rivals` (origin, baseline, step).
+    """
+
+    origins: Ints
+    quantiles: Floats
+    rivals: Floats
+    scale: Scale
+
+
+def baselines(values: Floats, scale: Scale, origins: Ints, horizon: int, ar: Autoregression | None = None) -> Floats:
+    """Each of `BASELINES` from each origin, fitted to the values before the first."""
+    states = scale.forward(_floored(values, scale))
+    ar = ar or fit_autoregression(states[: origins[0]])
+    seen = np.flatnonzero(np.isfinite(states))
+    counts = np.searchsorted(seen, origins)
+    flat = [states[seen[counts - 1]], np.cumsum(states[seen])[counts - 1] / counts]
+    rows = [*(np.repeat(level[:, None], horizon, axis=1) for level in flat), ar.ahead(states, origins, horizon)]
+    return scale.inverse(np.stack(rows, axis=1))
+
+
+def outcomes(values: Floats, origins: Ints, horizon: int) -> Floats:
+    """The values from each origin on, NaN past the end."""
+    return np.append(values, np.full(horizon, np.nan))[origins[:, None] + np.arange(horizon)]
+
+
+def judge(trial: Trial, values: Floats) -> dict[str, Any]:
+    """The fields of a Forecast that describe its skill; none if too few forecasts could be checked."""
+    truth = outcomes(values, trial.origins, trial.quantiles.shape[2])
+    steps = int(np.logical_and.accumulate(np.isfinite(truth).sum(axis=0) >= _FEWEST_OUTCOMES).sum())
+    states = trial.scale.forward(values)
+    unit = np.abs(np.diff(states[np.isfinite(states)])).mean()
+    if not steps or not unit:
+        return {}
+    truth, quantiles = truth[:, :steps], trial.quantiles[:, :, :steps]
+    guesses = np.concatenate([quantiles[:, 1:2], trial.rivals[:, :, :steps]], axis=1)
+    guesses = trial.scale.forward(_floored(guesses, trial.scale, np.nanmin(values) / 100))
+    errors = np.abs(guesses - trial.scale.forward(truth)[:, None]) / unit
+    leads = errors[:, 1:] - errors[:, :1]
+    slack = 1e-9 * np.nanmax(np.abs(values))
+    inside = (np.minimum(quantiles[:, 0], quantiles[:, 1]) - slack <= truth) & (truth <= quantiles[:, 2] + slack)
+    # Forecasts whose horizons overlap share their errors.
+    spacing = np.ptp(trial.origins) / (len(trial.origins) - 1)
+    overlaps = np.maximum(np.arange(1, steps + 1) / spacing / 2, 1)
+    overall = np.nanmean(leads[np.isfinite(truth).any(axis=1)], axis=2)
+    return {
+        "errors": dict(zip(("forecast", *BASELINES), np.nanmean(errors, axis=0), strict=True)),
+        "coverage": float(inside.sum() / np.isfinite(truth).sum()),
+        "origins": len(trial.origins),
+        "as_good": tuple(
+            name for name, won in zip(BASELINES, _clear(overall, overlaps.mean()), strict=True) if not won
+        ),
+        "predictable_steps": int(np.logical_and.accumulate(_clear(leads[:, 1], overlaps)).sum()),
+    }
+
+
+def _clear(leads: Floats, overlap: Floats | float) -> np.ndarray:
+    """Whether each column's mean is more than its standard error above zero."""
+    error = np.nanstd(leads, axis=0) * np.sqrt(overlap / np.isfinite(leads).sum(axis=0))
+    return np.nanmean(leads, axis=0) > error + 0.01
+
+
+def _floored(values: Floats, scale: Scale, floor: float | None = None) -> Floats:
+    """Values kept within the reach of a scale that was made before they were seen."""
+    if scale.kind == "plain":
+        return values
+    return np.maximum(values, 0 if scale.lift else floor or scale.inverse(np.array(-8.0)))

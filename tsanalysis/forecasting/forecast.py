@@ -1,0 +1,141 @@
+"""Forecasts with intervals, and their skill on the series' own past."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import check_whole
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.support import is_constant
+from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, judge
+from tsanalysis.forecasting.long import MOST_VALUES, long_forecast, natural_horizon
+from tsanalysis.signal.scales import is_abundance
+
+_CENSUS_HORIZON, _LONGEST_HORIZON = 5, 10_000
+_MOST_FOR_CENSUS, _LONGEST_CENSUS = 500, 1500
+_SHOWN = 150
+
+
+def _nothing() -> Any:
+    return field(default_factory=lambda: np.empty(0))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Forecast(Result):
+    """The values that follow a series, in its units, at `times`: numbers, or ISO dates.
+
+    `mean` is the centre of the forecast: outcomes are as likely above it as below. `low` and `high` bound the 90 %
+    interval. All are empty where there is a `reason`.
+
+    The rest comes from forecasts made at `origins` past times with nothing but the values before them. `errors` holds
+    the mean scaled error by horizon of "forecast", "persistence", "mean" and "ar", and `as_good` names those that the
+    forecast does not clearly beat. It beats the mean for `predictable_steps` steps, and its intervals held the share
+    `coverage` of the outcomes. `history` is the end of the series, at `history_times`.
+    """
+
+    VIEW = "forecast"
+
+    name: str = "series"
+    step: float = 1.0
+    mean: Floats = _nothing()
+    low: Floats = _nothing()
+    high: Floats = _nothing()
+    times: list[float] | list[str] = field(default_factory=list)
+    errors: Mapping[str, Floats] = field(default_factory=dict)
+    as_good: tuple[str, ...] = ()
+    predictable_steps: int | None = None
+    coverage: float | None = None
+    origins: int = 0
+    history: Floats = _nothing()
+    history_times: list[float] | list[str] = field(default_factory=list)
+
+
+def forecast(
+    series: SeriesLike,
+    horizon: int | None = None,
+    *,
+    step: float | None = None,
+    seed: int = 0,
+    dimension: int | None = None,
+    delay: int | None = None,
+) -> Forecast:
+    """The next `horizon` values with 90 % intervals: by default 5 of a census, and more of a long series.
+
+    Up to 500 values, linear, seasonal and Gaussian-process models are combined. Longer series blend local linear fits
+    among similar past states with an autoregression. `dimension` and `delay` fix the lags of the nonlinear models.
+    """
+    check_whole("horizon", horizon, most=_LONGEST_HORIZON)
+    check_whole("seed", seed, least=0)
+    check_whole("dimension", dimension)
+    check_whole("delay", delay)
+    series = as_series(series, step)
+    values, about = series.values, {"name": series.name, "step": series.step, "unit": series.unit}
+    long = series.observed > _MOST_FOR_CENSUS
+    horizon = int(horizon or (max(natural_horizon(values), _CENSUS_HORIZON) if long else _CENSUS_HORIZON))
+    recent = values if long else values[-_LONGEST_CENSUS:]
+    if reason := _obstacle(recent):
+        return Forecast(reason=reason, settings={"horizon": horizon}, **about)  # type: ignore[arg-type]
+    with serial_blas():
+        quantiles, skill, settings = _predict(replace(series, values=recent), horizon, seed, dimension, delay)
+    low, mean, high = np.maximum(quantiles, 0) if is_abundance(values) else quantiles
+    shown = range(max(len(values) - max(_SHOWN, min(3 * horizon, 1000)), 0), len(values))
+    return Forecast(
+        mean=mean,
+        low=low,
+        high=high,
+        times=series.times_at(range(len(values), len(values) + horizon)),
+        history=values[shown.start :],
+        history_times=series.times_at(shown),
+        settings={"horizon": horizon, **settings},
+        notes=_notes(values, skill, horizon),
+        **about,  # type: ignore[arg-type]
+        **skill,
+    )
+
+
+def _obstacle(values: Floats) -> str | None:
+    seen = np.flatnonzero(np.isfinite(values))
+    if len(seen) < FEWEST_TO_FIT:
+        return f"a forecast needs at least {FEWEST_TO_FIT} recent values, and the series has {len(seen)}"
+    if len(values) - 1 - seen[-1] > min(seen[-1] - seen[0] + 1, _LONGEST_HORIZON):
+        return "the series ends in a gap longer than its record"
+    return None
+
+
+def _predict(
+    series: Series, horizon: int, seed: int, dimension: int | None, delay: int | None
+) -> tuple[Floats, dict[str, Any], dict[str, Any]]:
+    values = series.values
+    if is_constant(values):
+        return np.full((3, horizon), np.nanmax(values)), {}, {"models": {"constant": 1.0}}
+    trial: Trial | None
+    if series.observed > _MOST_FOR_CENSUS:
+        missed = len(values) - 1 - np.flatnonzero(np.isfinite(values))[-1]
+        values = values[: len(values) - missed][-MOST_VALUES:]
+        quantiles, trial, settings = long_forecast(values, missed + horizon, dimension, delay)
+        trial = replace(trial, quantiles=trial.quantiles[:, :, :horizon], rivals=trial.rivals[:, :, :horizon])
+    else:
+        from tsanalysis.forecasting.census import census_forecast
+
+        quantiles, trial, settings = census_forecast(series, horizon, seed, dimension, delay)
+        settings["seed"] = seed
+    return quantiles[:, -horizon:], judge(trial, values) if trial else {}, settings
+
+
+def _notes(values: Floats, skill: Mapping[str, Any], horizon: int) -> tuple[str, ...]:
+    if is_constant(values):
+        return ("The series has never changed, so it cannot show how far it might.",)
+    if not skill:
+        return ("Too few past forecasts could be checked to measure skill.",)
+    notes = []
+    if len(skill["errors"]["forecast"]) < horizon:
+        notes.append(f"Skill could be measured only for the first {len(skill['errors']['forecast'])} steps.")
+    if skill["coverage"] < 0.75:
+        notes.append(
+            f"Past intervals held only {100 * skill['coverage']:.0f} % of outcomes, so these may be too narrow."
+        )
+    return tuple(notes)

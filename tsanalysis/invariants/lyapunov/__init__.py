@@ -1,0 +1,1 @@
+"""Lyapunov exponents from the Jacobians of local maps."""

@@ -1,0 +1,115 @@
+"""A ladder of reconstructions, each with its own estimate of the largest exponent and the evidence of its fits.
+
+No one reconstruction suits all data: slow-fast flows and noise need long windows, and strong chaos needs short ones.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tsanalysis.core.threads import map_threads
+from tsanalysis.invariants.lyapunov.tangents import Chain, Neighbourhoods, fit_chain, gather
+from tsanalysis.invariants.lyapunov.windows import delay_states, window_states
+from tsanalysis.space.choice import Embedding
+
+_COMPONENTS = 12
+_MOST_AXES = 3
+_LONGEST_WINDOW_IN_DELAYS = 64
+# Plain delay vectors: their dimension, and the length of a step in delays.
+_DELAY_RUNGS = ((1, 1), (2, 1), (3, 1), (4, 1), (6, 1), (6, 2), (8, 2), (12, 2), (12, 4))
+_WINDOW_NEIGHBOURS, _DELAY_NEIGHBOURS = 20, 30
+_PILOT_STEPS = 160
+_FINALISTS = 5
+_BLOCKS = 16
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One reconstruction: filtered windows of `window` samples, or else plain delay vectors of `dimension` values."""
+
+    axes: range
+    neighbours: int
+    steps: int
+    window: int = 0
+    dimension: int = 0
+    delays_per_step: int = 1
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An exponent per sample, from states that span `window` samples. `cost` grows with the error to be expected."""
+
+    exponent: float
+    sampling_error: float
+    model_error: float
+    cost: float
+    window: int
+    rung: Rung
+    chain: Chain
+
+    @property
+    def misfit(self) -> float:
+        return float(self.chain.unexplained.mean() + self.chain.leak.mean())
+
+
+def climb_ladder(embedding: Embedding, most_axes: int | None, neighbours: int | None) -> list[Candidate]:
+    """Candidates from a short stretch of the orbit on every rung, and from a long one on the best rungs."""
+    rungs = _rungs(embedding, min(most_axes or _MOST_AXES, _MOST_AXES), neighbours)
+    pilots = [found for found in map_threads(lambda rung: try_rung(embedding, rung), rungs) if found]
+    pilots.sort(key=lambda found: min(candidate.cost for candidate in found))
+    steps = int(np.clip(len(embedding.values) // 100, 800, 4000))
+    finals = map_threads(lambda found: try_rung(embedding, replace(found[0].rung, steps=steps)), pilots[:_FINALISTS])
+    return [candidate for found in finals + pilots[_FINALISTS:] for candidate in found]
+
+
+def try_rung(embedding: Embedding, rung: Rung) -> list[Candidate]:
+    """A candidate for each number of local axes, or none if the series is too short for this rung."""
+    if rung.window:
+        states = window_states(embedding.values, rung.window, _COMPONENTS)
+        if states is None:
+            return []
+        stride = states.span // 3
+    else:
+        states = delay_states(embedding.values, rung.dimension, embedding.delay)
+        stride = rung.delays_per_step * embedding.delay
+    across_flow = bool(rung.window)
+    around = gather(states, stride, rung.neighbours, embedding.theiler, across_flow=across_flow, most_steps=rung.steps)
+    if around is None:
+        return []
+    return [_candidate(around, axes, rung, rung.window or states.span) for axes in rung.axes]
+
+
+def _rungs(embedding: Embedding, most_axes: int, neighbours: int | None) -> list[Rung]:
+    longest = min(_LONGEST_WINDOW_IN_DELAYS * max(embedding.delay, 2), len(embedding.values) // 20)
+    rungs = [
+        Rung(range(1, most_axes + 1), neighbours or _WINDOW_NEIGHBOURS, _PILOT_STEPS, window=window)
+        for window in (size << octave for octave in range(24) for size in (6, 8))
+        if embedding.delay <= window <= longest
+    ]
+    for dimension, delays in _DELAY_RUNGS:
+        axes = range(1 if dimension <= 4 else 2, min(dimension, most_axes) + 1)
+        rungs.append(Rung(axes, neighbours or _DELAY_NEIGHBOURS, _PILOT_STEPS, 0, dimension, delays))
+    return [rung for rung in rungs if rung.axes]
+
+
+def _candidate(around: Neighbourhoods, axes: int, rung: Rung, window: int) -> Candidate:
+    """The constants were set on simulated flows and maps; docs/methods.md gives the score on others."""
+    chain = fit_chain(around, axes)
+    doubt, leak, unexplained = chain.doubt.mean(), max(chain.leak.mean(), 0), chain.unexplained.mean()
+    # Growth that leaves the next neighbourhood's axes is partly an artefact of curvature, and errors in a Jacobian
+    # add growth through each further axis.
+    growth = chain.growth - (0.5 if chain.across_flow else 0.25) * chain.leak - 0.4 * (axes - 1) * chain.doubt
+    # Noise in the neighbours' positions flattens every fitted slope.
+    rates = growth / chain.stride * (1 + 0.9 * unexplained if growth.mean() > 0 else 1)
+    block_means = [block.mean() for block in np.array_split(rates, _BLOCKS)]
+    # Each step adds some error however good its fit, which favours long steps.
+    error_per_step = 2 * doubt + leak + unexplained + (0.05 if chain.across_flow else 0.1)
+    return Candidate(
+        exponent=float(rates.mean()),
+        sampling_error=float(np.std(block_means, ddof=1) / np.sqrt(_BLOCKS)),
+        model_error=float(0.25 * (leak + unexplained + doubt) / chain.stride),
+        cost=float(error_per_step / chain.stride / max(1 - unexplained, 0.01) ** 4),
+        window=window,
+        rung=rung,
+        chain=chain,
+    )

@@ -1,0 +1,142 @@
+"""Jacobians along the orbit, from how its neighbours move."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.invariants.lyapunov.windows import States
+from tsanalysis.kernels.local_fits import centred, closeness, fit_locally, principal_axes
+from tsanalysis.kernels.neighbours import NeighbourTree
+from tsanalysis.kernels.passes import closest_approach
+from tsanalysis.kernels.products import carry_direction
+from tsanalysis.space.vectors import spaced_rows
+
+LEAST_STEPS = 40
+# Along the flow, a tangent vector needs many more steps to find the unstable direction.
+_STRETCHES_ACROSS_FLOW, _STRETCHES_WITH_FLOW = 16, 2
+_MOST_CANDIDATES = 300_000
+# A slide along the orbit stays within this many rows of a complete state.
+_SLIDE_MARGIN = 3
+_TIED = 1e-24
+_TINY = 1e-100
+
+
+@dataclass(frozen=True)
+class Neighbourhoods:
+    """At each step along the orbit, its neighbours' offsets before and after the step, which lasts `stride` samples.
+
+    `linked` says whether the next step starts where this one ends.
+    """
+
+    times: Ints
+    stride: int
+    across_flow: bool
+    linked: np.ndarray
+    before: Floats
+    after: Floats
+    weights: Floats
+    axes: Floats
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Jacobians between successive neighbourhoods' own axes, and what they do to the most unstable direction.
+
+    Each array has an entry for each step. `growth` is the logarithm of the stretch. `leak` is the part of it that falls
+    outside the next neighbourhood's axes, `doubt` its variance from the fit, and `unexplained` the share of the
+    neighbours' spread that the fit fails to predict when each is left out.
+    """
+
+    times: Ints
+    stride: int
+    across_flow: bool
+    linked: np.ndarray
+    jacobians: Floats
+    growth: Floats
+    leak: Floats
+    doubt: Floats
+    unexplained: Floats
+
+
+def gather(
+    states: States, stride: int, neighbours: int, theiler: int, *, across_flow: bool, most_steps: int
+) -> Neighbourhoods | None:
+    """Neighbourhoods every `stride` rows, or None if the data hold too few.
+
+    With `across_flow`, each neighbour is another pass of the orbit, slid to its closest approach before the step and
+    again after it. That removes the direction of the flow, whose shear would swamp a weak divergence.
+    """
+    points = states.points
+    starts = _usable_starts(points, stride, _SLIDE_MARGIN if across_flow else 0)
+    times = _walk(starts, stride, most_steps, _STRETCHES_ACROSS_FLOW if across_flow else _STRETCHES_WITH_FLOW)
+    if len(times) < LEAST_STEPS:
+        return None
+    candidates = starts[:: max(1, states.span // 32)] if across_flow else starts
+    candidates = candidates[spaced_rows(len(candidates), _MOST_CANDIDATES)]
+    apart = max(1, states.span // 4) if across_flow else 0
+    window = max(theiler // states.spacing, apart)
+    found, _ = NeighbourTree(points[candidates], candidates).query(points[times], neighbours, times, window, apart)
+    if (found < 0).any():
+        return None
+    found = np.column_stack([times, found])
+    if across_flow:
+        positions, before = closest_approach(points, points[times], found)
+        _, after = closest_approach(points, points[times + stride], positions.clip(found - 1, found + 1) + stride)
+    else:
+        before, after = (points[found + lag] - points[times + lag, None] for lag in (0, stride))
+    weights = closeness(before)
+    linked = np.append(np.diff(times) == stride, False)
+    axes = principal_axes(before, weights)
+    return Neighbourhoods(
+        times * states.spacing, stride * states.spacing, across_flow, linked, before, after, weights, axes
+    )
+
+
+def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
+    """Quadratic maps on each neighbourhood's leading axes, whose linear parts are the Jacobians."""
+    axes = around.axes[..., :dimension]
+    fits = fit_locally(around.before @ axes, around.after, around.weights, order=2)
+    next_axes, ends = np.roll(axes, -1, axis=0), ~around.linked
+    next_axes[ends] = principal_axes(around.after[ends], around.weights[ends])[..., :dimension]
+    jacobians = next_axes.mT @ fits.slopes
+
+    directions = carry_direction(jacobians, around.linked)[..., None]
+    images = fits.slopes @ directions
+    whole, kept = ((vectors**2).sum(axis=(1, 2)) + _TINY for vectors in (images, jacobians @ directions))
+    scatter = ((fits.residuals @ images) ** 2).sum(axis=(1, 2)) / whole / fits.freedom
+    variance = scatter * (directions.mT @ fits.slope_covariance @ directions)[:, 0, 0]
+    spread = (centred(around.after, around.weights) ** 2).sum(axis=(1, 2)) + _TINY
+    # Where all neighbours tie, as counts do, a step shows nothing.
+    blind = (spread < _TIED) | ((around.before**2).sum(axis=(1, 2)) < _TIED)
+    growth = np.log(whole) / 2
+    growth[blind] = 0 if blind.all() else growth[~blind].mean()
+    return Chain(
+        times=around.times,
+        stride=around.stride,
+        across_flow=around.across_flow,
+        linked=around.linked,
+        jacobians=jacobians,
+        growth=growth,
+        leak=np.where(blind, 0, np.log(whole / kept) / 2),
+        doubt=np.minimum(variance / whole, 1),
+        unexplained=np.where(blind, 1, np.minimum((fits.errors**2).sum(axis=(1, 2)) / spread, 1)),
+    )
+
+
+def _usable_starts(points: Floats, stride: int, margin: int) -> Ints:
+    """Rows whose state, and the state a stride later, are complete along with `margin` rows on either side."""
+    gaps = np.convolve(np.isnan(np.pad(points[:, 0], margin, constant_values=np.nan)), np.ones(2 * margin + 1), "valid")
+    return np.flatnonzero((gaps[:-stride] == 0) & (gaps[stride:] == 0)) if stride < len(gaps) else np.empty(0, int)
+
+
+def _walk(starts: Ints, stride: int, most_steps: int, stretches: int) -> Ints:
+    """Starts a stride apart. A long series is covered by several unbroken stretches."""
+    if len(starts) == 0:
+        return starts
+    times = starts[(starts - starts[0]) % stride == 0]
+    if len(times) <= most_steps:
+        return times
+    length = most_steps // stretches
+    firsts = np.linspace(0, len(times) - length, stretches).astype(np.int64)
+    return times[(firsts[:, None] + np.arange(length)).ravel()]

@@ -1,1 +1,0 @@
-"""Spectrum, autocorrelation, trend and season, transforms and surrogates."""

@@ -1,0 +1,1 @@
+"""Gaussian processes on delay coordinates, for short and noisy series."""

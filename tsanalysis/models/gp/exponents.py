@@ -1,0 +1,72 @@
+"""The largest Lyapunov exponent of Gaussian-process maps, with the doubt about their slopes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsanalysis.core.series import Floats
+from tsanalysis.models.gp.ensemble import Member, weights_of
+from tsanalysis.models.gp.map import DelayMap
+from tsanalysis.models.tangent import local_growth
+from tsanalysis.signal.regression import lag_table
+
+_DRAWS = 48
+_LEAST_WEIGHT = 0.02
+_FREE_RUNS, _FREE_STEPS = 8, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Exponent:
+    """Per step of the maps: the mean maps' exponent, its value at each time, and weighted posterior draws."""
+
+    value: float
+    local: Floats
+    draws: Floats
+    weights: Floats
+
+    @property
+    def positive(self) -> float:
+        """The posterior probability that it is above zero."""
+        return float(self.weights @ (self.draws > 0))
+
+    def quantiles(self, levels: list[float]) -> Floats:
+        """Quantiles of the posterior."""
+        return np.quantile(self.draws, levels, weights=self.weights, method="inverted_cdf")
+
+
+def growth_along(fitted: DelayMap, values: Floats, draws: int, rng: np.random.Generator) -> Floats:
+    """Local exponents per step of the map, shaped (time, 1 + draws), NaN where a lag is missing."""
+    lags = lag_table(fitted.form.scale.forward(values), fitted.dimension, fitted.delay)
+    rows = np.flatnonzero(np.isfinite(lags).all(axis=1))
+    # A map that steps by `delay` links every delay-th value.
+    rows = rows[np.argsort(rows % fitted.delay, kind="stable")]
+    growth = np.full((len(values), 1 + draws), np.nan)
+    growth[rows] = local_growth(fitted.slopes(lags[rows], rows, draws, rng))
+    return growth
+
+
+def averaged_exponent(members: list[Member], values: Floats, rng: np.random.Generator) -> Exponent:
+    """The exponent along the observed series, over the members that carry weight."""
+    weights = weights_of(members)
+    kept = np.flatnonzero(weights >= _LEAST_WEIGHT)
+    weights = weights[kept] / weights[kept].sum()
+    growth = np.array([growth_along(members[index].map, values, _DRAWS, rng) for index in kept])
+    means = np.nanmean(growth, axis=1)
+    present = weights @ np.isfinite(growth[:, :, 0])
+    local = weights @ np.nan_to_num(growth[:, :, 0]) / np.where(present > 0.5, present, np.nan)
+    return Exponent(float(weights @ means[:, 0]), local, means[:, 1:].ravel(), np.repeat(weights / _DRAWS, _DRAWS))
+
+
+def skeleton(fitted: DelayMap, values: Floats) -> tuple[float, float]:
+    """The exponent per step of the map left to run without noise, and the standard deviation that it keeps up."""
+    table = lag_table(fitted.form.scale.forward(values), fitted.dimension, fitted.delay)
+    rows = np.flatnonzero(np.isfinite(table).all(axis=1))
+    starts = rows[np.linspace(0, len(rows) - 1, _FREE_RUNS).astype(int)]
+    times = starts + fitted.delay * np.arange(_FREE_STEPS)[:, None]
+    visited = [table[starts]]
+    for now in times[:-1]:
+        visited.append(np.column_stack([fitted.bounded(fitted.mean(visited[-1], now)), visited[-1][:, :-1]]))
+    settled = np.array(visited[_FREE_STEPS // 3 :])
+    slopes = fitted.slopes(settled.reshape(-1, fitted.dimension), times[_FREE_STEPS // 3 :].ravel())
+    growth = local_growth(slopes.reshape(settled.shape).transpose(0, 2, 1))
+    return float(growth.mean()), float(settled[:, :, 0].std(axis=0).mean())

@@ -1,0 +1,151 @@
+"""Gaussian-process regression on plain arrays, with gradients and posterior draws of them.
+
+The kernel is k(u, v) = 1 + a u·v + s exp(-Σ φ_j (u_j - v_j)² / 2), and the noise has variance σ². Inputs and target
+should have variance near 1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from tsanalysis.core.series import Floats
+from tsanalysis.signal.regression import LEAST_VARIANCE, log_density
+
+# Weak normal priors on the logarithms of a, s and σ², and of each φ.
+_PRIOR_MEANS = np.log([0.2, 0.5, 0.1])
+_PRIOR_SPREADS = np.array([1.5, 2.0, 2.5])
+_ROUGHNESS_MEAN, _ROUGHNESS_SPREAD = np.log(0.15), 1.7
+_MOST_STEPS = 14
+_FOURIER_FEATURES = 96
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """A fitted process. `logs` holds the logarithms of a, s, σ² and each φ; `weights` is K⁻¹ y."""
+
+    inputs: Floats
+    target: Floats
+    logs: Floats
+    inverse: Floats
+    weights: Floats
+
+    @property
+    def noise(self) -> float:
+        """The variance σ² of the target around the function."""
+        return float(np.exp(self.logs[2]) + LEAST_VARIANCE)
+
+    def left_out(self) -> tuple[Floats, Floats]:
+        """The error and the log density of each target when predicted from the others."""
+        variances = 1 / np.diag(self.inverse)
+        errors = self.weights * variances
+        return errors, log_density(errors, variances)
+
+    def mean(self, points: Floats) -> Floats:
+        """The posterior mean at each point."""
+        return self._covariances(points) @ self.weights
+
+    def predictive(self, points: Floats) -> tuple[Floats, Floats]:
+        """The mean and the variance of a new observation at each point."""
+        linear, smooth = np.exp(self.logs[:2])
+        cross = self._covariances(points)
+        doubt = 1 + linear * (points**2).sum(axis=1) + smooth - ((cross @ self.inverse) * cross).sum(axis=1)
+        return cross @ self.weights, np.maximum(doubt, 0) + self.noise
+
+    def gradients(self, points: Floats) -> Floats:
+        """The gradient of the posterior mean, shaped (point, input)."""
+        return self._gradients(points, self.weights[:, None])[:, :, 0]
+
+    def drawn_gradients(self, points: Floats, draws: int, rng: np.random.Generator) -> Floats:
+        """Gradients of functions drawn from the posterior, shaped (point, input, draw).
+
+        Each is a prior draw from random Fourier features, moved onto the data by Matheron's rule.
+        """
+        linear, smooth = np.exp(self.logs[:2])
+        count, width = self.inputs.shape
+        waves = rng.standard_normal((width, _FOURIER_FEATURES)) * np.exp(self.logs[3:, None] / 2)
+        phases = rng.uniform(0, 2 * np.pi, _FOURIER_FEATURES)
+        heights = rng.standard_normal((_FOURIER_FEATURES, draws)) * np.sqrt(2 * smooth / _FOURIER_FEATURES)
+        slopes = rng.standard_normal((width, draws)) * np.sqrt(linear)
+        prior = np.cos(self.inputs @ waves + phases) @ heights + self.inputs @ slopes + rng.standard_normal(draws)
+        prior += rng.standard_normal((count, draws)) * np.sqrt(self.noise)
+        prior_gradients = slopes - (np.sin(points @ waves + phases)[:, None, :] * waves) @ heights
+        return prior_gradients + self._gradients(points, self.inverse @ (self.target[:, None] - prior))
+
+    def _covariances(self, points: Floats) -> Floats:
+        return _smooth_part(points, self.inputs, self.logs) + np.exp(self.logs[0]) * points @ self.inputs.T + 1
+
+    def _gradients(self, points: Floats, weights: Floats) -> Floats:
+        smooth = _smooth_part(points, self.inputs, self.logs)
+        pulled = np.stack([smooth @ (column[:, None] * weights) for column in self.inputs.T], axis=1)
+        bending = (pulled - points[:, :, None] * (smooth @ weights)[:, None, :]) * np.exp(self.logs[3:, None])
+        return bending + np.exp(self.logs[0]) * self.inputs.T @ weights
+
+
+def fit_regression(inputs: Floats, target: Floats, *, start: Floats | None = None, most_rows: int = 130) -> Regression:
+    """The process with the most probable hyperparameters, which are learnt from at most `most_rows` rows.
+
+    Raises numpy.linalg.LinAlgError if the covariance cannot be factored.
+    """
+    rows = np.linspace(0, len(target) - 1, min(len(target), most_rows)).round().astype(int)
+    logs = _most_probable(inputs[rows], target[rows], start)
+    covariance = _smooth_part(inputs, inputs, logs) + np.exp(logs[0]) * inputs @ inputs.T + 1
+    inverse, _ = _invert(covariance, np.exp(logs[2]))
+    return Regression(inputs, target, logs, inverse, inverse @ target)
+
+
+def _smooth_part(points: Floats, inputs: Floats, logs: Floats) -> Floats:
+    stretch = np.exp(logs[3:] / 2)
+    left, right = points * stretch, inputs * stretch
+    exponent = left @ right.T
+    exponent -= 0.5 * (left**2).sum(axis=1)[:, None] - logs[1]
+    exponent -= 0.5 * (right**2).sum(axis=1)
+    return np.exp(np.maximum(exponent, -200, out=exponent), out=exponent)
+
+
+def _invert(covariance: Floats, noise: float) -> tuple[Floats, float]:
+    """The inverse of the covariance with noise on its diagonal, and half its log determinant. Overwrites it."""
+    covariance.flat[:: len(covariance) + 1] += noise + LEAST_VARIANCE
+    factor, failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("the covariance is not positive definite")
+    half_determinant = float(np.log(factor.diagonal()).sum())
+    root, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
+    return root.T @ root, half_determinant
+
+
+def _most_probable(inputs: Floats, target: Floats, start: Floats | None) -> Floats:
+    """Damped Newton steps with the average information in place of the Hessian."""
+    count, width = inputs.shape
+    means = np.concatenate([_PRIOR_MEANS, np.full(width, _ROUGHNESS_MEAN)])
+    precisions = np.concatenate([_PRIOR_SPREADS, np.full(width, _ROUGHNESS_SPREAD)]) ** -2
+    halved_squares = (-0.5 * (inputs.T[:, :, None] - inputs.T[:, None, :]) ** 2).reshape(width, -1)
+    products = inputs @ inputs.T
+    logs = np.concatenate([np.log([0.2, 1.0, 0.1]), np.full(width, np.log(0.7 / width))]) if start is None else start
+    best, best_score, step = logs, -np.inf, np.zeros_like(logs)
+    for _ in range(_MOST_STEPS):
+        sizes = np.exp(logs)
+        smooth = np.exp(np.maximum(sizes[3:] @ halved_squares, -200) + logs[1]).reshape(count, count)
+        inverse, half_determinant = _invert(smooth + sizes[0] * products + 1, sizes[2])
+        weights = inverse @ target
+        score = -0.5 * target @ weights - half_determinant - 0.5 * precisions @ (logs - means) ** 2
+        if score < best_score:
+            step = step / 3
+            logs = best + step
+            continue
+        best, best_score = logs, score
+        # For each hyperparameter: the kernel's derivative times the weights, and its trace against the inverse.
+        bends = (halved_squares * smooth.ravel()).reshape(width, count, count)
+        moved = np.vstack([sizes[0] * products @ weights, smooth @ weights, sizes[2] * weights, bends @ weights])
+        flat = inverse.ravel()
+        traces = np.empty(len(logs))
+        traces[:3] = sizes[0] * products.ravel() @ flat, smooth.ravel() @ flat, sizes[2] * inverse.trace()
+        traces[3:] = sizes[3:] * (bends.reshape(width, -1) @ flat)
+        moved[3:] *= sizes[3:, None]
+        slope = 0.5 * (moved @ weights - traces) - precisions * (logs - means)
+        step = np.linalg.solve(0.5 * moved @ inverse @ moved.T + np.diag(precisions + 0.1), slope)
+        if slope @ step < 0.06:
+            break
+        step *= min(1, 2 / np.abs(step).max())
+        logs = np.clip(best + step, -16, 8)
+    return best

@@ -1,0 +1,1 @@
+"""Polynomials fitted afresh to the neighbours of each state."""

@@ -1,0 +1,203 @@
+"""Polynomial NARMA models, chosen by their free run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.models.base import as_replicates, join_replicates
+from tsanalysis.models.polynomial.likeness import cycle_length
+from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks
+from tsanalysis.models.polynomial.model import GlobalModel
+from tsanalysis.models.polynomial.narma.inputs import named_inputs, replicate_inputs
+from tsanalysis.models.polynomial.narma.residuals import residual_tests
+from tsanalysis.models.polynomial.narma.search import Search
+from tsanalysis.models.polynomial.narma.settings import check_settings
+from tsanalysis.models.polynomial.results import Equation
+from tsanalysis.models.polynomial.scaling import Scaling
+from tsanalysis.models.polynomial.terms import Polynomial, sum_text
+
+_LONGEST_CYCLE = 500
+# No polynomial of the search gains from more values than this.
+_MOST_SEARCHED = 100_000
+
+
+class Narma(GlobalModel):
+    """y(k) = F(y(k-1), ..., u(k), u(k-1), ...) + c1 e(k-1) + ... + e(k), for a polynomial F and outside inputs u.
+
+    Terms are ranked by their error reduction ratio in orthogonal least squares (Chen, Billings and Luo 1989), and the
+    moving average is estimated by Gauss-Newton steps. Each setting left at None is searched. The model kept is the
+    best forecaster whose free run stays bounded and is like the data in range, spectrum and return map.
+
+    `lags` is the longest lag, or a list of lags. `terms` is how many terms F has, or the terms themselves as tuples of
+    lags: [(), (1, 1), (2,)] is the Hénon map. `noise_lags` and `input_lags` are the longest lags of e and u.
+    `transform` is "none", "log" or "sqrt". Giving `lags`, `degree` and `terms` together fits that one model.
+    """
+
+    _dynamics: PolynomialMap
+    _input_scalings: dict[str, Scaling]
+    _errors: Floats
+
+    def __init__(
+        self,
+        *,
+        lags: int | Sequence[int] | None = None,
+        degree: int | None = None,
+        terms: int | Sequence[Sequence[int]] | None = None,
+        noise_lags: int | None = None,
+        input_lags: int | None = None,
+        transform: str | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.lags, self.degree, self.terms = lags, degree, terms
+        self.noise_lags, self.input_lags = noise_lags, input_lags
+        self.transform, self.seed = transform, seed
+
+    def fit(self, series: SeriesLike, *, step: float | None = None, inputs: Any = None) -> Self:
+        """Learn from one series, or from a list of replicates. No lag crosses a gap or a join.
+
+        `inputs` is a series, a dict of series or a DataFrame, with one value per sample; or a list of those, one per
+        replicate.
+        """
+        self._fit(as_replicates(series, step), inputs)
+        return self
+
+    def predict(self, series: SeriesLike = None, *, horizon: int = 1, inputs: Any = None) -> Floats:
+        """Entry t predicts `series[t]` from its values up to t - `horizon` and the inputs up to t, or is NaN.
+
+        With no series, the entries are the `horizon` values that follow the fitted data.
+        """
+        check_whole("horizon", horizon)
+        if series is None:
+            return self.simulate(horizon, inputs=inputs, noise=False)
+        self._require_valid()
+        return self._predict(as_series(series).values, horizon, inputs)
+
+    def simulate(self, n: int, *, inputs: Any = None, noise: bool | None = None, seed: int = 0) -> Floats:
+        """A free run of `n` values from the end of the fitted data, under the `n` future values of any inputs.
+
+        With `noise`, the run is driven by the model's own one-step errors, resampled. That is the default only for a
+        noise-driven model, whose run is unlike the data without them.
+        """
+        check_whole("n", n)
+        check_whole("seed", seed, least=0)
+        self._require_valid()
+        if noise is None:
+            noise = self.validation_.behaviour == "noise-driven"
+        shocks = np.random.default_rng(seed).choice(self._errors, n) if noise else None
+        future = self._scaled_inputs(inputs, n)
+        if not len(future):
+            return self._kept_in_range(lambda done: self._dynamics.run(n - done, 1, _from(shocks, done)), n)
+        if np.isnan(future).any():
+            raise InputError("The future inputs have gaps. Give a value for every sample.")
+        run = self._dynamics.run(n, 1, shocks, future)
+        if len(run) < n:
+            raise InputError(f"These inputs drive the model far outside the fitted data after {len(run):,} values.")
+        return self._scaling.back(run)
+
+    def jacobians(self, series: SeriesLike, *, inputs: Any = None) -> Floats:
+        """Entry t is the matrix that carries a small change of (y(t-1), ..., y(t-L)) to one of (y(t), ..., y(t-L+1)).
+
+        y is the variable of the equation and L its longest lag. The first row is NaN where a lag is lacking.
+        """
+        self._require_equation()
+        tracks = self._tracks(as_series(series).values, inputs)
+        rows = self._dynamics.jacobian_rows(tracks)
+        matrices = np.tile(np.eye(rows.shape[1], k=-1), (tracks.shape[1], 1, 1))
+        matrices[:, :1] = np.nan
+        matrices[self._dynamics.reach :, :1] = rows[:, None]
+        return matrices
+
+    def to_sympy(self) -> Any:
+        """The equation as a `sympy.Eq` in y(k), e(k) and u1(k), ..., with every digit of its coefficients."""
+        import sympy
+
+        self._require_equation()
+        k = sympy.Symbol("k", integer=True)
+        variables = [sympy.Function(_letter(track))(k - lag) for track, lag in self._dynamics.variables.tolist()]
+        return sympy.Eq(sympy.Function("y")(k), self._shown().to_sympy(variables))
+
+    @serial_blas()
+    def _fit(self, replicates: list[Series], inputs: Any = None) -> None:
+        own_inputs = replicate_inputs(inputs, replicates)
+        request, factors = check_settings(self, replicates, len(own_inputs[0]))
+        cycle = cycle_length(join_replicates([replicate.values for replicate in replicates], 1))
+        longest = max(map(len, replicates))
+        gap = min(longest, max(request.longest_lag, round(min(cycle, _LONGEST_CYCLE)), 10))
+        series = replace(replicates[0], values=join_replicates([replicate.values for replicate in replicates], gap))
+        outside = {name: join_replicates([part[name] for part in own_inputs], gap) for name in own_inputs[0]}
+        for name, values in outside.items():
+            if np.isnan(values).all():
+                raise InputError(f"The input {name!r} holds no observed value. Leave it out.")
+        self._input_scalings = {name: Scaling.of(values, centred=False) for name, values in outside.items()}
+        # Inputs may explain a slow rise and fall, so a driven series need not recur.
+        cycle = min(cycle, longest / 8, 100) if outside else cycle
+        if not self._can_begin(series, cycle):
+            return
+        if cycle > _LONGEST_CYCLE and not request.prescribed:
+            way_out = f"keep one sample in {round(cycle / 50)}, or use GlobalOde"
+            self._refuse(f"with {cycle:,.0f} samples per cycle the series is too finely sampled for a map; {way_out}")
+            return
+        if not request.prescribed and series.observed > _MOST_SEARCHED:
+            start = np.flatnonzero(np.isfinite(series.values))[-_MOST_SEARCHED]
+            series = replace(series, values=series.values[start:])
+            outside = {name: values[start:] for name, values in outside.items()}
+        search = Search(series.values, self._scaled_inputs(outside, len(series)), cycle, request)
+        candidates = search.prescribed(factors) if request.prescribed else search.candidates()
+        if not candidates:
+            self._refuse(search.why_none())
+            return
+        errors = self._choose(candidates, series, cycle).errors()[0]
+        self.residual_tests_ = residual_tests(errors, self._scaling.forward(series.values), outside)
+        observed = errors[np.isfinite(errors)]
+        self._errors = np.quantile(observed - observed.mean(), (np.arange(200) + 0.5) / 200)
+
+    def _predict(self, values: Floats, horizon: int, inputs: Any = None) -> Floats:
+        tracks = self._tracks(values, inputs)
+        self._dynamics.residuals(tracks)
+        predicted = np.full(len(values), np.nan)
+        origins = np.arange(self._dynamics.reach, len(values) - horizon + 1)
+        for block in np.array_split(origins, 1 + len(origins) * horizon // 4_000_000):
+            predicted[block + horizon - 1] = self._dynamics.forecast(tracks, block, horizon)[:, -1]
+        return self._in_range(predicted)
+
+    def _tracks(self, values: Floats, inputs: Any) -> Floats:
+        return make_tracks(self._scaling.forward(values), self._scaled_inputs(inputs, len(values)))
+
+    def _scaled_inputs(self, inputs: Any, length: int) -> Floats:
+        named = named_inputs(inputs, length, list(self._input_scalings))
+        return np.array([self._input_scalings[name].forward(named[name]) for name in named]).reshape(-1, length)
+
+    def _shown(self) -> Polynomial:
+        scale = self._scaling.shown_scale
+        scales = np.array([scale, scale, *(scaling.shown_scale for scaling in self._input_scalings.values())])
+        return self._dynamics.polynomial.rescaled(scales[self._dynamics.variables[:, 0]], scale)
+
+    def _describe(self, err: Floats) -> Equation:
+        variables = [f"{_letter(track)}(k{-lag or ''})" for track, lag in self._dynamics.variables.tolist()]
+        shown = self._shown()
+        names = shown.term_names(variables)
+        meanings = [f"y = {self._scaling.definition(self._name)}"]
+        meanings += [f"u{number} = {name}" for number, name in enumerate(self._input_scalings, 1)]
+        return Equation(
+            text=f"y(k) = {sum_text(names, shown.coefficients)}, where {', '.join(meanings)}",
+            terms=tuple(names),
+            coefficients=tuple(shown.coefficients.tolist()),
+            err=tuple(err.tolist()),
+            settings=self.settings_,
+            unit=self._unit,
+        )
+
+
+def _letter(track: int) -> str:
+    return {OUTPUT: "y", NOISE: "e"}.get(track, f"u{track - FIRST_INPUT + 1}")
+
+
+def _from(values: Floats | None, start: int) -> Floats | None:
+    return None if values is None else values[start:]

@@ -1,0 +1,89 @@
+"""Check the settings of a NARMA model before any work is done."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.series import Ints, Series
+from tsanalysis.models.polynomial.scaling import transforms_to_try
+from tsanalysis.models.polynomial.terms import check_memory, count_terms
+
+
+@dataclass(frozen=True)
+class Request:
+    """The settings that the user fixed. None is searched."""
+
+    lags: tuple[int, ...] | None
+    degree: int | None
+    terms: int | None
+    noise_lags: int | None
+    input_lags: int | None
+    transforms: Sequence[str]
+    seed: int
+
+    @property
+    def prescribed(self) -> bool:
+        """Whether the settings name one model."""
+        return None not in (self.lags, self.degree, self.terms)
+
+    @property
+    def longest_lag(self) -> int:
+        return max(*(self.lags or (1,)), self.noise_lags or 0, self.input_lags or 0)
+
+
+def check_settings(model: Any, replicates: Sequence[Series], inputs: int) -> tuple[Request, Ints | None]:
+    """The request that a Narma's settings make, and the factors of its terms if it lists them."""
+    longest, rows = max(map(len, replicates)), sum(map(len, replicates))
+    check_whole("degree", model.degree, most=100)
+    check_whole("noise_lags", model.noise_lags, least=0, most=100)
+    check_whole("input_lags", model.input_lags, least=0, most=longest)
+    check_whole("seed", -1 if model.seed is None else model.seed, least=0)
+    degree, terms, factors = model.degree, model.terms, None
+    if _is_list(terms):
+        if model.lags is not None or degree is not None or inputs:
+            raise InputError("A list of terms fixes the whole equation. Leave out lags, degree and inputs.")
+        lags, factors = _listed_terms(terms)
+        terms, degree = factors.shape
+    else:
+        check_whole("terms", terms)
+        lags = _lags(model.lags)
+        variables = (len(lags) if lags else 1) + inputs * (1 + (2 if model.input_lags is None else model.input_lags))
+        check_memory(rows, variables, degree or 1)
+        if lags and degree and terms and terms > count_terms(variables, degree):
+            raise InputError(f"terms is {terms}, but these lags and degree give only {count_terms(variables, degree)}.")
+    if lags and lags[-1] >= longest:
+        raise InputError(f"A lag of {lags[-1]:,} is too long for {longest:,} values. Give shorter lags.")
+    transforms = transforms_to_try(np.concatenate([replicate.values for replicate in replicates]), model.transform)
+    own_lags = None if lags is None else tuple(map(int, lags))
+    return Request(own_lags, degree, terms, model.noise_lags, model.input_lags, transforms, model.seed), factors
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _lags(lags: Any) -> Sequence[int] | None:
+    if not _is_list(lags):
+        check_whole("lags", lags, most=10**9)
+        return None if lags is None else range(1, lags + 1)
+    listed = list(lags)
+    for lag in listed:
+        check_whole("each lag", 0 if lag is None else lag)
+    if not listed:
+        raise InputError("The model needs at least one lag.")
+    return sorted(set(listed))
+
+
+def _listed_terms(terms: Any) -> tuple[Sequence[int] | None, Ints]:
+    if not all(map(_is_list, terms)):
+        raise InputError(f"Each term is a tuple of lags, as in [(), (1, 1), (2,)], but terms is {terms!r}.")
+    lags = _lags([lag for term in terms for lag in term])
+    assert lags is not None
+    rows = list(dict.fromkeys(tuple(sorted(map(lags.index, term))) for term in terms))
+    degree = max(map(len, rows))
+    return lags, np.array([row + (-1,) * (degree - len(row)) for row in rows], dtype=np.int64)

@@ -1,0 +1,1 @@
+"""Polynomial differential equations in one measured variable."""

@@ -1,0 +1,1 @@
+"""Work on many series: the runner, the store, batches and sweeps."""

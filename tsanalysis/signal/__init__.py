@@ -1,0 +1,1 @@
+"""A series as a signal: correlations, spectra, periods, linear fits and surrogates."""

@@ -1,0 +1,1 @@
+"""Period finders."""

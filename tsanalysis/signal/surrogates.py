@@ -1,0 +1,189 @@
+"""Tests for nonlinearity against surrogates that share a series' linear structure."""
+
+from dataclasses import dataclass, field
+from itertools import combinations_with_replacement
+from statistics import NormalDist
+
+import numpy as np
+
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.result import Result
+from tsanalysis.core.runs import runs_of
+from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.support import is_constant, shortfall
+from tsanalysis.signal.memory import memory_of
+from tsanalysis.signal.periods.harmonics import calendar_season, season_of, strongest_period
+from tsanalysis.signal.regression import lag_table, least_squares
+from tsanalysis.signal.scales import best_scale, candidate_scales
+
+METHODS = ("iaaft", "seasonal")
+_FEWEST_VALUES, _MOST_VALUES = 20, 512
+_LONGEST_BRIDGE = 3
+_ITERATIONS = 20
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SurrogateTest(Result):
+    """`statistic` is the share of a linear prediction's squared error that polynomial terms remove.
+
+    `surrogates` holds the same for each surrogate, and `p_value` is the series' rank among them all. `nonlinear` says
+    whether it is at most 0.05. Nonlinearity is needed for chaos but does not show it.
+    """
+
+    VIEW = "surrogate_test"
+
+    p_value: float | None = None
+    nonlinear: bool | None = None
+    statistic: float | None = None
+    surrogates: Floats = field(default_factory=lambda: np.empty(0))
+
+
+def surrogate_test(
+    series: SeriesLike,
+    *,
+    method: str = "iaaft",
+    period: float | None = None,
+    surrogates: int = 99,
+    step: float | None = None,
+    seed: int = 0,
+) -> SurrogateTest:
+    """Whether a series is more nonlinear than linear Gaussian noise, seen through any rising function, would be.
+
+    With method="seasonal" that noise rides on a season of `period` units of time: by default a year if the series has
+    a calendar, and otherwise its strongest cycle.
+    """
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
+    check_whole("surrogates", surrogates, least=19, most=9999)
+    check_whole("seed", seed, least=0)
+    series = as_series(series, step)
+    if period is not None and (method != "seasonal" or not 2 <= period / series.step <= len(series) / 2):
+        raise InputError(
+            f'period needs method="seasonal" and must span from 2 samples to half the series, not {period!r}.'
+        )
+    settings = {"method": method, "surrogates": surrogates, "seed": seed}
+
+    def unsupported(reason: str) -> SurrogateTest:
+        return SurrogateTest(reason=reason, unit=series.unit, settings=settings)
+
+    if reason := shortfall(series, _FEWEST_VALUES):
+        return unsupported(reason)
+    stride = _stride(series.values)
+    season = _season(series, period) if method == "seasonal" else None
+    if method == "seasonal" and season is None:
+        return unsupported("the series shows no season; give its period")
+    stride = max(min(stride, int(season / 6)), 1) if season else stride
+    values = _longest_stretch(series.values[::stride])
+    if np.isfinite(lag_table(values, 3).sum(axis=1)).sum() < _FEWEST_VALUES - 5 or is_constant(values):
+        return unsupported(f"no stretch has {_FEWEST_VALUES} varied values without a long gap")
+    copies, waves = _with_surrogates(values, season and season / stride, surrogates, np.random.default_rng(seed))
+    gains = nonlinear_gains(copies, waves)
+    p_value = float((gains >= gains[0] - 1e-9).mean())
+    used = f"The test used {len(values):,} of the {len(series):,} samples" + (
+        f", one in {stride}." if stride > 1 else "."
+    )
+    return SurrogateTest(
+        p_value=p_value,
+        nonlinear=p_value <= 0.05,
+        statistic=float(gains[0]),
+        surrogates=gains[1:],
+        unit=series.unit,
+        settings={**settings, "delay": stride, "period": season and season * series.step},
+        notes=(used,) if len(values) < len(series) else (),
+    )
+
+
+def iaaft(values: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Shuffles of unbroken values, a row each, refined in turn towards their spectrum and their distribution."""
+    amplitudes, ranked = np.abs(np.fft.rfft(values)), np.sort(values)
+    copies = rng.permuted(np.tile(values, (count, 1)), axis=1)
+    for _ in range(_ITERATIONS):
+        spectra = np.fft.rfft(copies)
+        shaped = np.fft.irfft(spectra * (amplitudes / (np.abs(spectra) + 1e-30)), len(values))
+        np.put_along_axis(copies, shaped.argsort(axis=1), ranked, axis=1)
+    return copies
+
+
+def nonlinear_gains(copies: Floats, waves: Floats) -> Floats:
+    """For each row, the share of the error of a linear fit on its lags and on `waves` that polynomial terms remove."""
+    length = copies.shape[1]
+    linear, bent = (2, 1) if length < 45 else (3, 2) if length < 150 else (6, 3)
+    rows = np.flatnonzero(np.isfinite(lag_table(copies[0], linear).sum(axis=1) + copies[0]))
+    while linear > 2 and len(rows) < length / 2:
+        linear, bent = linear - 1, min(bent, linear - 2)
+        rows = np.flatnonzero(np.isfinite(lag_table(copies[0], linear).sum(axis=1) + copies[0]))
+    lags = [copies[:, rows - lag] for lag in range(1, linear + 1)]
+    squares = [a * b for a, b in combinations_with_replacement(lags[: max(bent, 2)], 2)]
+    cubes = [a * b * c for a, b, c in combinations_with_replacement(lags[:bent], 3)]
+    fixed = [np.broadcast_to(wave, lags[0].shape) for wave in waves[rows].T]
+    table = np.stack([*fixed, *lags, *squares, *cubes, copies[:, rows]], axis=1)
+    root = np.linalg.cholesky(table @ table.transpose(0, 2, 1) + 1e-8 * len(rows) * np.eye(table.shape[1]))
+    # The last row of the factor splits the target's sum of squares among the columns, in their order.
+    parts = root[:, -1, len(fixed) + linear :] ** 2
+    return 1 - parts[:, -1] / parts.sum(axis=1)
+
+
+def _with_surrogates(
+    values: Floats, season: float | None, count: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The series above its surrogates, all with its gaps, and the regressors that depend on time alone."""
+    times, seen = np.arange(len(values), dtype=float), np.isfinite(values)
+    states = best_scale(values).forward(values) if season else _most_linear(values)
+    waves = season_of(season, min(6, len(values) // 12)).design(times) if season else np.ones((len(values), 1))
+    usual = waves @ least_squares(waves[seen], states[seen])
+    # Short gaps are bridged only to give the surrogates a spectrum.
+    anomalies = np.interp(times, times[seen], (states - usual)[seen])
+    kept = _matching_ends(anomalies)
+    copies = usual[kept] + np.vstack([anomalies[kept], iaaft(anomalies[kept], count, rng)])
+    return np.where(seen[kept], copies, np.nan), waves[kept]
+
+
+def _most_linear(values: Floats) -> Floats:
+    """The values, their logarithms or their normal scores, whichever polynomial terms improve on least.
+
+    Normal scores undo any rising function, but they also roughen a short, smooth series that needed none undone.
+    """
+    renderings = np.array([*(scale.forward(values) for scale in candidate_scales(values)), _normal_scores(values)])
+    return renderings[nonlinear_gains(renderings, np.ones((len(values), 1))).argmin()]
+
+
+def _normal_scores(values: Floats) -> Floats:
+    seen = np.isfinite(values)
+    _, level, counts = np.unique(values[seen], return_inverse=True, return_counts=True)
+    scores = np.full(len(values), np.nan)
+    scores[seen] = np.array([NormalDist().inv_cdf(p) for p in (counts.cumsum() - counts / 2) / seen.sum()])[level]
+    return scores
+
+
+def _matching_ends(values: Floats) -> slice:
+    """A Fourier transform joins the end to the start, so up to a tenth is trimmed from each to smooth the join."""
+    cuts = np.arange(len(values) // 10)
+    if np.abs(np.diff(values)).mean() > 0.6 * values.std():
+        return slice(None)
+    mismatch = sum((values[cuts + k, None] - values[len(values) - 2 - cuts + k]) ** 2 for k in (0, 1))
+    first, last = np.unravel_index(np.argmin(mismatch), (len(cuts), len(cuts)))
+    return slice(int(first), len(values) - 2 - int(last))
+
+
+def _stride(values: Floats) -> int:
+    """A finely sampled series is thinned, so that the stretch tested holds many of its swings."""
+    return max(min(memory_of(values) // 2, len(values) // _MOST_VALUES), 1)
+
+
+def _season(series: Series, period: float | None) -> float | None:
+    if period is not None:
+        return period / series.step
+    opening = _longest_stretch(series.values, 20_000)
+    if len(opening) < _FEWEST_VALUES:
+        return calendar_season(series)
+    return calendar_season(series) or strongest_period(best_scale(opening).forward(opening), np.arange(len(opening)))
+
+
+def _longest_stretch(values: Floats, most: int = _MOST_VALUES) -> Floats:
+    """The longest run with only short gaps, or the last `most` values of it."""
+    seen = np.flatnonzero(np.isfinite(values))
+    starts, lengths = runs_of(np.diff(seen) <= _LONGEST_BRIDGE + 1)
+    if not len(starts):
+        return values[:0]
+    run = seen[starts[lengths.argmax()] :][: lengths.max() + 1]
+    return values[run[run > run[-1] - most][0] : run[-1] + 1]

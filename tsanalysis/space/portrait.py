@@ -1,0 +1,97 @@
+"""Pictures of the series itself: against time, and as an attractor."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Floats, SeriesLike, as_series
+from tsanalysis.core.support import shortfall, time_axis
+from tsanalysis.space.choice import check_settings
+from tsanalysis.space.delay import mutual_information
+from tsanalysis.space.vectors import too_few_vectors
+
+_LEAST_POINTS = 10
+_MOST_POINTS = 6000
+_ENVELOPE_BINS = 1000
+_DETAIL = 600
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Attractor(Result):
+    """Successive rows (x[t], x[t + delay], x[t + 2 delay]), NaN at gaps. `smooth` says whether to join them."""
+
+    VIEW = "attractor"
+
+    name: str
+    points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    smooth: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class TimePlot(Result):
+    """The series against time, counted from `origin` if it is dated.
+
+    A long series keeps the extremes of each stretch in `values`, and its opening in full in `detail`.
+    """
+
+    VIEW = "time_plot"
+
+    name: str
+    n: int
+    missing: int
+    step: float
+    origin: str | None
+    times: Floats
+    values: Floats
+    detail_times: Floats
+    detail: Floats
+
+
+def attractor(series: SeriesLike, *, step: float | None = None, delay: int | None = None) -> Attractor:
+    """The series in three delay coordinates (Takens 1981)."""
+    check_settings(delay=delay)
+    series = as_series(series, step)
+    if reason := shortfall(series, _LEAST_POINTS + 2):
+        return Attractor(name=series.name, unit=series.unit, reason=reason)
+    delay = delay or mutual_information(series).delay or 1
+    values = series.values
+    times = np.arange(0, len(values) - 2 * delay, max(delay // 8, 1))
+    points = values[times[:, None] + delay * np.arange(3)]
+    complete = np.isfinite(points).all(axis=1)
+    if complete.sum() < _LEAST_POINTS:
+        return Attractor(name=series.name, unit=series.unit, reason=too_few_vectors(complete.sum(), _LEAST_POINTS))
+    # The end of the record is furthest from any transient. One empty row is enough to mark a gap.
+    points = np.where(complete[:, None], points, np.nan)[complete | np.r_[False, complete[:-1]]][-_MOST_POINTS:]
+    smooth = delay > 2 or len(points) < 200
+    return Attractor(name=series.name, points=points, smooth=smooth, unit=series.unit, settings={"delay": delay})
+
+
+def time_plot(series: SeriesLike, *, step: float | None = None) -> TimePlot:
+    """The series, reduced to what a figure can show."""
+    series = as_series(series, step)
+    values, shown, detail = series.values, np.arange(len(series)), np.arange(0)
+    if len(series) > 2 * _ENVELOPE_BINS:
+        shown = _extremes(values)
+        detail = (int(np.argmax(np.isfinite(values))) + np.arange(_DETAIL)).clip(max=len(values) - 1)
+    start, origin = time_axis(series)
+    return TimePlot(
+        name=series.name,
+        n=len(series),
+        missing=series.missing,
+        step=series.step,
+        origin=origin,
+        times=start + series.step * shown,
+        values=values[shown],
+        detail_times=start + series.step * detail,
+        detail=values[detail],
+        unit=series.unit,
+    )
+
+
+def _extremes(values: Floats) -> np.ndarray:
+    """The positions of the lowest and highest value of each stretch, or its start if it is all gap."""
+    width = -(-len(values) // _ENVELOPE_BINS)
+    rows = np.pad(values, (0, -len(values) % width), constant_values=np.nan).reshape(-1, width)
+    lowest, highest = np.nan_to_num(rows, nan=np.inf).argmin(axis=1), np.nan_to_num(rows, nan=-np.inf).argmax(axis=1)
+    return np.unique(np.column_stack([lowest, highest]) + width * np.arange(len(rows))[:, None])

@@ -1,0 +1,1 @@
+"""Holding a chaotic experiment on one of its own orbits."""

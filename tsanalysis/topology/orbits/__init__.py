@@ -1,0 +1,1 @@
+"""Unstable periodic orbits, and the symbols that name them."""

@@ -1,0 +1,1 @@
+"""Poincaré sections of one scalar series."""

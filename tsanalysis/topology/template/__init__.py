@@ -1,0 +1,1 @@
+"""Linking numbers, and the template that predicts them."""

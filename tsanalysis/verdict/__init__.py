@@ -1,0 +1,1 @@
+"""What kind of dynamics made a series."""

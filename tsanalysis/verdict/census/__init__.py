@@ -1,0 +1,1 @@
+"""The calibrated verdict on short, noisy series."""

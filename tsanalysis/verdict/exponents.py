@@ -1,0 +1,53 @@
+"""Lyapunov exponents of a series of any length."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tsanalysis.core.series import SeriesLike, as_series
+from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
+from tsanalysis.verdict.long import LONG_SERIES
+from tsanalysis.verdict.result import Verdict
+
+
+def lyapunov(
+    series: SeriesLike,
+    *,
+    step: float | None = None,
+    delay: int | None = None,
+    dimension: int | None = None,
+    theiler: int | None = None,
+    neighbours: int | None = None,
+    seed: int = 0,
+) -> Lyapunov:
+    """Exponents from products of the Jacobians of local quadratic maps (Brown, Bryant and Abarbanel 1991).
+
+    The largest is the consensus of many reconstructions, whose disagreement widens its interval. `dimension` is the
+    number of exponents, by default the local dimension. With `delay` and `dimension` both given there is no search:
+    the delay vectors have twice that many coordinates. A series too short for this gets the largest exponent alone,
+    from the Gaussian-process models of `classify`.
+    """
+    series = as_series(series, step)
+    found = neighbour_exponents(series, delay=delay, dimension=dimension, theiler=theiler, neighbours=neighbours)
+    if found.value is not None or series.observed >= LONG_SERIES:
+        return found
+    from tsanalysis.verdict.census.judge import classify_census
+
+    return with_census_exponent(found, classify_census(series, seed=seed, dimension=dimension, delay=delay))
+
+
+def with_census_exponent(found: Lyapunov, verdict: Verdict) -> Lyapunov:
+    """Where neighbours gave no exponent, that of the short-series models, if they have one."""
+    if found.value is not None or verdict.value is None:
+        return found
+    note = f"This comes from the models behind the verdict. Neighbour methods gave no spectrum: {found.reason}."
+    return replace(
+        found,
+        value=verdict.value,
+        low=verdict.low,
+        high=verdict.high,
+        spectrum=np.array([verdict.value]),
+        reason=None,
+        notes=(*found.notes, note),
+        settings={"method": verdict.method},
+    )

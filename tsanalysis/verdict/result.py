@@ -1,0 +1,40 @@
+"""The verdict on a series, whichever method reached it."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from tsanalysis.core.result import Result
+from tsanalysis.core.series import Floats
+
+Label: TypeAlias = Literal["chaotic", "periodic", "quasiperiodic", "equilibrium", "stochastic", "undetermined"]
+
+# Below this many observed values every verdict is "undetermined".
+FEWEST_VALUES = 25
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Verdict(Result):
+    """What kind of dynamics made a series.
+
+    `p_chaos` is the probability that they are chaotic, and `reason` gives the evidence in one sentence. `method` is
+    "gp" (Gaussian processes), "smap" (the test of Rogers, Johnson and Munch) or "long" (neighbour methods).
+
+    `value` is the largest Lyapunov exponent per `unit` of time, with its 90 % interval from `low` to `high`; all three
+    are None where no model supports one. `local` holds local exponents in the same unit, NaN at gaps, and `times` the
+    time of each, counted in `unit` from `origin` (a date, or None where `times` are the series' own).
+    """
+
+    VIEW = "verdict"
+
+    label: Label
+    p_chaos: float
+    reason: str
+    method: Literal["gp", "smap", "long"]
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+    local: Floats = field(default_factory=lambda: np.empty(0))
+    times: Floats = field(default_factory=lambda: np.empty(0))
+    origin: str | None = None
