@@ -56,7 +56,7 @@ def simulate(
         noise_kind=noise_kind, process_noise=process_noise, missing=missing, seed=seed, tolerance=tolerance,
         **parameters,
     )  # fmt: skip
-    return experiment._whole_series(n)
+    return experiment._whole_series(n)  # noqa: SLF001 (no part of the public interface)
 
 
 class Experiment:

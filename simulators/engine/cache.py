@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.ccallback import CFunc
 
+from simulators.engine.compiled import with_cache
 from simulators.system import System
 
 _POINTER = numba.types.CPointer(numba.float64)
-_SIGNATURE = numba.void(_POINTER, _POINTER, _POINTER, numba.int64)
+_ARGUMENTS = (_POINTER, _POINTER, _POINTER, numba.int64)
 
 # Compiled functions live as long as the process, because integrators hold only their addresses.
 _loaded: dict[str, Any] = {}
@@ -53,10 +55,9 @@ def _compile(name: str, system: System) -> Any:
     module = types.ModuleType(name)
     sys.modules[name] = module  # Numba finds a cached function's globals by its module's name.
     exec(compile(source, str(path or f"<{system.name}>"), "exec"), module.__dict__)
-    if path is not None:
-        with suppress(Exception):  # An unwritable or damaged cache costs only time.
-            return numba.cfunc(_SIGNATURE, cache=True, error_model="numpy")(module.code)
-    return numba.cfunc(_SIGNATURE, error_model="numpy")(module.code)
+    compiled = CFunc(module.code, (_ARGUMENTS, numba.void), {}, {"error_model": "numpy"})
+    (compiled if path is None else with_cache(compiled, module.code)).compile()
+    return compiled
 
 
 def _source(name: str, system: System) -> tuple[str, Path | None]:

@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 import tsanalysis as ts
-from tsanalysis.forecasting.backtest import baselines, outcomes
+from tsanalysis.core.lags import following
+from tsanalysis.core.transform import Transform
+from tsanalysis.forecasting.backtest import baselines
 from tsanalysis.forecasting.census import combine
-from tsanalysis.signal.scales import Scale
 
 FOLDER = Path(os.environ["TSANALYSIS_CENSUS_DIR"])
 HORIZON, CUTS = 3, (0.6, 0.7, 0.8, 0.9)
@@ -43,10 +44,10 @@ def forecasts():
     errors, inside = [], []
     for series in gpdd().values():
         values = series.values
-        log = replace(Scale.of(values, "log"), centre=0.0, spread=1.0)
+        log = replace(Transform.standardising(values, "log"), centre=0.0, spread=1.0)
         own = []
         for origin in np.array([[round(cut * len(values))] for cut in CUTS]):
-            past, truth = values[: origin[0]], outcomes(values, origin, HORIZON)[0]
+            past, truth = values[: origin[0]], following(values, origin, HORIZON)[0]
             low, middle, high = np.maximum(combine(past, None, None, None).quantiles(past, HORIZON, 0), 0)
             guesses = np.vstack([middle, baselines(values, log, origin, HORIZON)[0]])
             own.append(

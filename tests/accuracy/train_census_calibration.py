@@ -14,10 +14,12 @@ from pathlib import Path
 import numpy as np
 
 from simulators.panel import observe, variants
+from tsanalysis.core.record import as_record
+from tsanalysis.signal.periods.repeats import exact_period
 from tsanalysis.verdict.census import calibration
 from tsanalysis.verdict.census.measures import gather_evidence
 from tsanalysis.verdict.census.windows import WINDOW, block_means, smooth_stride
-from tsanalysis.verdict.screens import exact_period, obstacle
+from tsanalysis.verdict.screens import obstacle
 
 BATCHES, MODELS_PER_BATCH = 13, 350
 NETWORKS, HIDDEN, PENALTY = 5, 24, 2.0
@@ -36,7 +38,7 @@ def random_census(model, rng):
     census = observe(
         model, 8 * n if thinned else n, noise=noise, missing=missing, relative=relative, seed=rng.integers(2**32)
     )
-    stride = smooth_stride(census.values) if thinned else 1
+    stride = smooth_stride(as_record(census.values)) if thinned else 1
     values = block_means(census.values, stride)[:n]
     if rng.random() < 0.12:  # Centred, or logged and centred, so that no scale but their own is left.
         values = np.log(values) if np.nanmin(values) > 0 and rng.random() < 0.5 else values

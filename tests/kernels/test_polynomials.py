@@ -3,7 +3,6 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from tsanalysis.kernels import polynomials
-from tsanalysis.kernels.polynomial_tangents import companion_growth, product_growth
 
 # 0.1 + 0.5 a - 0.3 a² b + 0.4 c + 0.2 d, of a = y(k-1), b = y(k-3), c = e(k-1) and d = u(k).
 FACTORS = np.array([[-1, -1, -1], [0, -1, -1], [0, 0, 1], [2, -1, -1], [3, -1, -1]])
@@ -70,16 +69,3 @@ def test_flows_match_scipy():
     assert states == pytest.approx(expected, abs=1e-6)
     ahead = polynomials.forecast_flow(*van_der_pol, states[:1], 0.01, 100, 5)
     assert ahead[0] == pytest.approx(expected[100::100, 0], abs=1e-6)
-
-
-def test_growth_rates_match_repeated_qr():
-    rows = np.random.default_rng(1).normal(size=(3000, 3))
-    matrices = np.tile(np.eye(3, k=-1), (3000, 1, 1))
-    matrices[:, 0] = rows
-    basis, logs = np.eye(3), []
-    for matrix in matrices:
-        basis, triangle = np.linalg.qr(matrix @ basis)
-        logs.append(np.log(np.abs(np.diag(triangle))))
-    expected = np.mean(logs[500:], axis=0)
-    assert companion_growth(rows, 3, 500) == pytest.approx(expected)
-    assert product_growth(matrices, 500) == pytest.approx(expected)

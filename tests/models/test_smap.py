@@ -3,7 +3,8 @@ import pytest
 
 import tsanalysis as ts
 from tests.signals import autoregression, henon
-from tsanalysis.models.smap_fits import distances, smap_coefficients
+from tsanalysis.kernels.distances import distances
+from tsanalysis.kernels.local_fits import smap_coefficients
 
 
 def test_coefficients_equal_a_weighted_fit_without_the_point_itself():

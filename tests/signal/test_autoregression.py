@@ -1,20 +1,22 @@
 import numpy as np
 import pytest
+from statsmodels.tsa.ar_model import ar_select_order
 
 from tests.signals import autoregression
-from tsanalysis.signal.autoregression import Autoregression, fit_autoregression, on_complete_rows
+from tsanalysis.signal.autoregression import fit_lags, order_by_aic, order_on_complete_rows, scores_by_order
 
 
 @pytest.mark.parametrize("weights", [(0.0,), (0.6,), (1.3, -0.7)])
-def test_the_fit_for_gappy_series_equals_statsmodels_on_unbroken_ones(weights):
+def test_the_order_and_the_fit_equal_those_of_statsmodels(weights):
     values = autoregression(*weights, n=120)
-    theirs, ours = fit_autoregression(values), on_complete_rows(values, 12)
-    np.testing.assert_allclose(
-        [ours.intercept, ours.noise, *ours.slopes], [theirs.intercept, theirs.noise, *theirs.slopes], atol=1e-6
-    )
+    theirs, order = ar_select_order(values, 12, ic="aic").model.fit(), order_on_complete_rows(values, 12)
+    assert order == order_by_aic(values)
+    np.testing.assert_allclose(fit_lags(values, order).weights, theirs.params, atol=1e-6)
 
 
-def test_missing_lags_are_predicted_and_the_future_is_not_seen():
-    model = Autoregression(0.0, np.array([0.5]), 1.0)
-    np.testing.assert_allclose(model.ahead(np.array([1, 8, np.nan, 99]), np.array([2, 3]), 2), [[4, 2], [2, 1]])
-    np.testing.assert_allclose(model.spreads(2), [1, np.sqrt(1.25)])
+def test_scores_peak_at_the_true_order_and_cover_the_same_values_despite_gaps():
+    values = autoregression(1.3, -0.7, n=400)
+    values[[50, 200]] = np.nan
+    scores = scores_by_order(values, 6)
+    assert np.argmax(np.nansum(scores, axis=1)) in (2, 3)
+    assert (np.isnan(scores) == np.isnan(values)).all()

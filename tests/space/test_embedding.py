@@ -3,7 +3,7 @@ import pytest
 
 import tsanalysis as ts
 from tests.signals import NOISES, autoregression, food_chain, henon, lorenz, simulated, with_noise
-from tsanalysis.space.vectors import delay_vectors
+from tsanalysis.space.reconstruction import Reconstruction
 
 
 @pytest.mark.parametrize("b1", [2.735, 2.901])
@@ -54,7 +54,8 @@ def test_a_trend_gives_no_delay_and_says_what_to_do():
 def test_only_the_vectors_that_touch_a_gap_are_lost(gap, lost):
     values = np.arange(20.0)
     values[gap] = np.nan
-    vectors, times = delay_vectors(values, 3, 2)
+    space = Reconstruction.of(values).embedded(3, 2)
+    vectors, times = space.points, space.times
     assert list(times) == [time for time in range(4, 20) if time not in lost]
     np.testing.assert_array_equal(vectors, times[:, None] - [0, 2, 4])
 

@@ -56,7 +56,8 @@ def _dysts(module: str) -> Any:
 @cache
 def _compiled(name: str) -> tuple[Any, Any]:
     flow = getattr(_dysts("flows"), name)()
-    rhs, parameters = flow._rhs, tuple(np.float64(p) if np.ndim(p) == 0 else np.array(p) for p in flow.param_list)
+    rhs = flow._rhs  # noqa: SLF001 (dysts has no public form of the equations that Numba can compile)
+    parameters = tuple(np.float64(p) if np.ndim(p) == 0 else np.array(p) for p in flow.param_list)
     size = np.size(flow.ic)
 
     def field(state: Floats, time: float, out: Floats) -> None:

@@ -48,7 +48,7 @@ _BUILT_IN = {
         "tsanalysis-verdict": _BuiltIn(partial(_ours, "classify"), "ts.classify", None),
         "tsanalysis-smap": _BuiltIn(partial(_ours, "classify", method="smap"), 'ts.classify(method="smap")', None),
         "nolds": _BuiltIn(peers.nolds_rosenstein, "lyap_r, with settings from the data"),
-        "nolds-defaults": _BuiltIn(peers.nolds_defaults, "lyap_r at its defaults", peers.fill_gaps),
+        "nolds-defaults": _BuiltIn(peers.nolds_defaults, "lyap_r at its defaults", peers.bridged),
         "neurokit2": _BuiltIn(peers.neurokit_rosenstein, "complexity_lyapunov, with settings from the data"),
         "nolitisea": _BuiltIn(peers.nolitisea_rosenstein, "lyap_r, with settings from the data"),
         "nolitisea-kantz": _BuiltIn(peers.nolitisea_kantz, "lyap_k, with settings from the data"),

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.record import as_record
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import is_constant, standardise
+from tsanalysis.core.support import bridged, is_constant
+from tsanalysis.core.transform import standardise
 from tsanalysis.space.choice import choose_theiler
 from tsanalysis.space.delay import mutual_information
 from tsanalysis.space.dimension import false_neighbours
@@ -50,21 +52,15 @@ class Prepared:
         return np.geomspace(least, most, 12)
 
 
-def fill_gaps(values: Floats) -> Floats:
-    """The values with straight lines across gaps."""
-    seen = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(len(values)), seen, values[seen])
-
-
 def prepare(values: Floats) -> Prepared:
     """The delay from mutual information and the dimension from false neighbours, or usual values where these fail."""
     if is_constant(values):
         raise InputError("The series is constant.")
-    filled, n = standardise(fill_gaps(values)), len(values)
+    filled, n = standardise(bridged(values)), len(values)
     delay = min(mutual_information(filled).delay or 1, max(n // 50, 1))
     dimension = max(false_neighbours(filled, delay=delay).dimension or (2 if n < _SHORT_SERIES else 4), 2)
     horizon = max(min(_DELAYS_FOLLOWED * delay, n // 8), 4)
-    return Prepared(filled, delay, dimension, choose_theiler(filled, delay), horizon)
+    return Prepared(filled, delay, dimension, choose_theiler(as_record(filled), delay), horizon)
 
 
 def rising_slope(curve: Floats) -> float | None:

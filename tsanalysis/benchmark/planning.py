@@ -57,15 +57,12 @@ class Design:
     reliable: bool
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Plan(Result):
+class Plan(Result, kind="plan"):
     """The `designs` that were tried on a system whose true `dynamics` are "chaotic", "cyclic" or "at rest".
 
     `best` is the reliable one with the fewest counts, and `soonest` the one that ends first. Both are None, with a
     `reason`, if none was reliable.
     """
-
-    VIEW = "plan"
 
     system: str
     dynamics: str

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,11 +27,8 @@ _NUMBERS = (
 )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Scores(Result):
+class Scores(Result, kind="scores"):
     """A row for each estimator on each series. `estimators` maps their names to what they are."""
-
-    VIEW = "scores"
 
     quantity: str
     estimators: Mapping[str, str]

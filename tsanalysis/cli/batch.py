@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.core.envelope import envelope_opening
 from tsanalysis.core.errors import InputError
 from tsanalysis.reading.found import Found
 from tsanalysis.report.batch_table import FAILED, summary_text
@@ -57,7 +58,7 @@ def run_batch(
 
 def print_json(entries: Iterable[dict[str, Any]]) -> None:
     """Print the JSON output one series at a time."""
-    click.echo('{"schema": 1, "series": [', nl=False)
+    click.echo(envelope_opening("series"), nl=False)
     for at, entry in enumerate(entries):
         click.echo(", " * (at > 0) + json.dumps(entry, allow_nan=False), nl=False)
     click.echo("]}")

@@ -6,12 +6,14 @@ from typing import Any
 
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.core.files import check_writable, write_file
+from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result
 from tsanalysis.core.series import Series
 from tsanalysis.core.threads import thread_count
-from tsanalysis.report.analysis_page import FIGURED, render_analysis
+from tsanalysis.report.analysis_page import has_images, render_analysis
 from tsanalysis.report.background import BackgroundDrawing
-from tsanalysis.study.pipeline import Settings, run_tools
+from tsanalysis.study.analysis import run_tools
+from tsanalysis.study.study import Settings, Study, Tool
 
 
 def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | None, command: str) -> dict[str, Any]:
@@ -20,11 +22,11 @@ def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | No
         check_writable(page)
     with BackgroundDrawing() if page and thread_count() > 1 else nullcontext() as drawing, progress_bar() as progress:
 
-        def finished(name: str, result: Result) -> None:
-            if drawing and name in FIGURED:
-                drawing.submit(name, result.to_dict())
+        def finished(tool: Tool, result: Result) -> None:
+            if drawing and has_images(tool):
+                drawing.submit(tool.name, result.to_dict())
 
-        data = run_tools(series, Settings(**settings), progress, finished).to_dict()
+        data = run_tools(Study(as_record(series), Settings(**settings)), progress, finished).to_dict()
         if page:
             write_file(page, render_analysis(data, command, drawing.collect() if drawing else None))
     return data

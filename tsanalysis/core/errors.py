@@ -1,10 +1,24 @@
-"""The one error that bad input raises, and the check of whole-number settings."""
+"""Bad input, data that cannot tell, and the checks of settings."""
 
+from collections.abc import Sequence
 from numbers import Integral
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the way out."""
+
+
+class Refusal(Exception):
+    """The data cannot support an estimate. It reaches the user as a result's `reason`, never as an error.
+
+    Code that must tell one cause from another catches a subclass.
+    """
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    """Refuse a setting that is none of its choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
 def check_whole(name: str, value: object, *, least: int = 1, most: int | None = None) -> None:

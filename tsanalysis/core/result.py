@@ -3,28 +3,49 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, ClassVar
+from functools import wraps
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypeVar, dataclass_transform
 
 import numpy as np
 
-from tsanalysis.report import views
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import Refusal
+from tsanalysis.core.record import as_record
+from tsanalysis.core.series import SeriesLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer", bound="Result")
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Result:
-    """Base of all results. Declare a subclass with the same four dataclass options.
 
-    `VIEW` names the module in `tsanalysis.report.views` that words and draws the result. `unit` is the series' unit of
-    time. `reason` says why an estimate is None. Fields whose names start with "_" stay out of the plain-dict form.
-    """
+def presentation() -> ModuleType:
+    """The report's package, which words and draws plain dicts. This is the only way up to it from a result."""
+    return import_module("tsanalysis.report")
 
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False, field_specifiers=(field,))
+class _Frozen:
     VIEW: ClassVar[str]
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
+        if kind:
+            cls.VIEW = kind
+
+
+class Result(_Frozen):
+    """Base of all results. `class Cao(Result, kind="cao")` declares a frozen dataclass with keyword fields.
+
+    The kind is stored with the result, and the view that declares the same one words and draws it. `unit` is the
+    series' unit of time. `reason` says why an estimate is None.
+    """
 
     unit: str = "sample"
     reason: str | None = None
@@ -37,18 +58,43 @@ class Result:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the curve, with the choice marked on it."""
-        from tsanalysis.report.figures import plot
-
-        return plot(self.to_dict(), ax)
+        return presentation().plot(self.to_dict(), ax)
 
     def __repr__(self) -> str:
-        data = self.to_dict()
-        return f"{views.view_of(data).TITLE}: {views.summary(data)}"
+        return presentation().titled_summary(self.to_dict())
 
     def _repr_html_(self) -> str:
-        from tsanalysis.report.page import render_fragment
+        return presentation().render_fragment(self.to_dict())
 
-        return render_fragment(self.to_dict())
+
+def empty(shape: int | tuple[int, ...] = 0, dtype: type = float) -> Any:
+    """The default of a field that holds an array."""
+    return field(default_factory=lambda: np.empty(shape, dtype))
+
+
+def unsaved() -> Any:
+    """A field that stays out of the plain-dict form."""
+    return field(default=None, metadata={"saved": False})
+
+
+def estimator(kind: type[Result], **fixed: Any) -> Callable[[Callable[Arguments, Answer]], Callable[Arguments, Answer]]:
+    """For a function of `series` and `step`: a Refusal becomes a result of this kind with a reason.
+
+    Linear algebra runs on one thread meanwhile, so that the result does not depend on the number of cores.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(function)
+        def answer(series: SeriesLike, *arguments: Any, **settings: Any) -> Result:
+            try:
+                with serial_blas():
+                    return function(series, *arguments, **settings)
+            except Refusal as refusal:
+                return kind(unit=as_record(series, settings.get("step")).series.unit, reason=str(refusal), **fixed)
+
+        return answer
+
+    return decorate
 
 
 def plain(value: Any) -> Any:
@@ -71,4 +117,4 @@ def plain(value: Any) -> Any:
 
 
 def _plain_fields(instance: Any) -> dict[str, Any]:
-    return {f.name: plain(getattr(instance, f.name)) for f in fields(instance) if not f.name.startswith("_")}
+    return {f.name: plain(getattr(instance, f.name)) for f in fields(instance) if f.metadata.get("saved", True)}

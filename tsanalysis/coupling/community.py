@@ -5,31 +5,20 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats, Series, as_series
 from tsanalysis.core.support import is_constant
 
 _ENOUGH_TIMES = 100
 
 
-@dataclass(frozen=True, eq=False)
-class SpeciesTable:
-    """One column of `values` per name, with NaN where a species was not counted."""
-
-    names: tuple[str, ...]
-    values: Floats
-    step: float
-    unit: str
-    notes: tuple[str, ...]
-
-
-def species_table(source: Any, step: float | None) -> SpeciesTable:
-    """Read the source, leave out what is not a species, and line the rest up in time."""
+def read_community(source: Any, step: float | None) -> tuple[Record, tuple[str, ...]]:
+    """Read the source, leave out what is not a species, and line the rest up in time. Notes say what was left out."""
     species, notes = {}, []
     for name, column in _columns(source).items():
         if fault := _fault(column):
@@ -39,16 +28,15 @@ def species_table(source: Any, step: float | None) -> SpeciesTable:
     if len(species) < 2:
         found = f"only {next(iter(species))}" if species else "none"
         raise InputError(" ".join([f"A ranking needs at least two species that vary, but found {found}.", *notes]))
-    first = next(iter(species.values()))
-    values = _aligned(species)
+    (columns,) = Record.of_columns(species).sites
+    values = np.column_stack([column.values for column in columns])
     for name, column in zip(species, values.T, strict=True):
         if np.isnan(column).all() or is_constant(column):
             raise InputError(f"{name} does not vary in the time that all species share. Leave it out.")
     kept = _often_counted(values)
     if dropped := [name for column, name in enumerate(species) if column not in kept]:
         notes.append(f"Left out, because their gaps leave too few times to compare all species: {', '.join(dropped)}.")
-    names = tuple(list(species)[column] for column in kept)
-    return SpeciesTable(names, values[:, kept], first.step, first.unit, tuple(notes))
+    return Record([[columns[column] for column in kept]]), tuple(notes)
 
 
 def _often_counted(values: Floats) -> list[int]:
@@ -94,34 +82,3 @@ def _fault(column: Any) -> str | None:
 
 def _bare(column: Any) -> Any:
     return column.astype(object).where(column.notna(), np.nan) if hasattr(column, "notna") else column
-
-
-def _aligned(species: Mapping[str, Series]) -> Floats:
-    (first_name, first), *_ = species.items()
-    for name, series in species.items():
-        if not np.isclose(series.step, first.step, rtol=1e-6, atol=0) or series.unit != first.unit:
-            raise InputError(
-                f"The species must be counted at the same times, but {first_name} has a step of {first.step:g} "
-                f"{first.unit} and {name} of {series.step:g} {series.unit}. Resample them to one step."
-            )
-    try:
-        latest = max(species.values(), key=lambda series: series.start)  # type: ignore[arg-type,return-value]
-    except TypeError:
-        raise InputError("Some species are dated and others are not. Give them all the same kind of time.") from None
-    columns = [series.values[_position(name, series, latest) :] for name, series in species.items()]
-    length = min(map(len, columns))
-    return np.column_stack([column[:length] for column in columns])
-
-
-def _position(name: str, series: Series, latest: Series) -> int:
-    """Where in `series` the species that starts last begins."""
-    if series.start == latest.start:
-        return 0
-    (start,), times = latest.times_at([0]), series.times_at(range(len(series)))
-    if isinstance(start, str):
-        matches = np.flatnonzero([str(time).removesuffix("T00:00:00") == start for time in times])
-    else:
-        matches = np.flatnonzero(np.abs(np.array(times) - start) < 1e-3 * series.step)
-    if len(matches) == 0:
-        raise InputError(f"{name} shares no time of counting with the other species. Pass series that overlap.")
-    return int(matches[0])

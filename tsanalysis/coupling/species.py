@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.intervals import TAILS
+from tsanalysis.core.lags import complete_times
+from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Ints
-from tsanalysis.core.support import standardise
-from tsanalysis.coupling.community import species_table
-from tsanalysis.kernels.neighbours import NeighbourTree
-from tsanalysis.signal.spectra import decay_time
+from tsanalysis.core.series import Floats
+from tsanalysis.core.thinning import stratified
+from tsanalysis.core.transform import standardise
+from tsanalysis.coupling.community import read_community
+from tsanalysis.signal.correlation import decay_time
+from tsanalysis.space.reconstruction import Reconstruction
 
 _FEWEST_STATES = 20
 _MOST_STATES = 20_000
@@ -43,11 +47,8 @@ class SpeciesScore:
     observability: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SpeciesRanking(Result):
+class SpeciesRanking(Result, kind="species"):
     """The species from best to worst. `windows` are lengths of record in `unit`; the ranking uses the first."""
-
-    VIEW = "species"
 
     ranking: tuple[str, ...] = ()
     species: tuple[SpeciesScore, ...] = ()
@@ -90,31 +91,31 @@ def rank_species(
     check_whole("seed", seed, least=0)
     if not isinstance(noise, Real) or not 0 <= noise <= 1:
         raise InputError(f"noise is a share of the standard deviation, from 0 to 1, not {noise!r}.")
-    table = species_table(species, step)
-    states = np.column_stack([standardise(column) for column in table.values.T])
+    table, notes = read_community(species, step)
+    states = np.column_stack([standardise(column.values) for column in table.sites[0]])
     dimension, neighbours = dimension or 3, neighbours or 6
     memory = _memory(states)
     delay = delay or max(1, round(memory / 2 / (dimension - 1)))
     settings = {"delay": delay, "dimension": dimension, "neighbours": neighbours, "noise": noise, "seed": seed}
-    common: dict[str, Any] = {"unit": table.unit, "settings": settings}
+    common: dict[str, Any] = {"unit": table.series.unit, "settings": settings}
 
     trials = [_squared_errors(states, m * delay, dimension, neighbours, noise, seed, memory) for m in _WINDOW_MULTIPLES]
     if trials[0] is None:
         reason = f"too few times have all species counted, with no gap in the {(dimension - 1) * delay} steps before"
-        return SpeciesRanking(reason=reason, notes=table.notes, **common)
+        return SpeciesRanking(reason=reason, notes=notes, **common)
     curves = np.sqrt([errors.mean(axis=0) for errors in trials if errors is not None]).T
     resamples = _resampled(trials[0], max((dimension + 1) * delay, round(2 * memory)), seed)
     count = len(table.names)
     scores = _scores(table.names, curves[:count], resamples[:, :count])
     if np.mean(resamples[:, :count] < resamples[:, count:], axis=0).max() < _CONFIDENCE:
         reason = "no species is shown to tell more about the others than their means do"
-        return SpeciesRanking(reason=reason, notes=table.notes, **common)
+        return SpeciesRanking(reason=reason, notes=notes, **common)
     multiples = [m for m, errors in zip(_WINDOW_MULTIPLES, trials, strict=True) if errors is not None]
     return SpeciesRanking(
         ranking=tuple(score.name for score in scores),
         species=scores,
-        windows=tuple(m * delay * (dimension - 1) * table.step for m in multiples),
-        notes=table.notes + _caveats(scores, coarse=(dimension - 1) * delay > memory),
+        windows=tuple(m * delay * (dimension - 1) * table.series.step for m in multiples),
+        notes=notes + _caveats(scores, coarse=(dimension - 1) * delay > memory),
         **common,
     )
 
@@ -122,7 +123,7 @@ def rank_species(
 def _memory(states: Floats) -> float:
     """The median over species of the lag at which the autocorrelation first falls to 1/e."""
     longest = max(1, len(states) // 10)
-    return float(np.median([decay_time(column, longest - 1) or longest for column in states.T]))
+    return float(np.median([decay_time(as_record(column), longest - 1) or longest for column in states.T]))
 
 
 def _squared_errors(
@@ -133,18 +134,13 @@ def _squared_errors(
     There is one column per observed species, and then one more each for the error of guessing the others' means.
     """
     window = (dimension - 1) * delay
-    if window >= len(states):
-        return None
-    lags = delay * np.arange(dimension)
-    complete = np.isfinite(states.sum(axis=1))
-    times = np.arange(window, len(states))
-    times = times[complete[times[:, None] - lags].all(axis=1)]
+    times = complete_times(states.sum(axis=1), delay * np.arange(dimension))
     # Every species changes little within its memory, so a neighbour that near in time proves nothing.
     theiler = max(2 * window, round(2 * memory))
     if len(times) < max(_FEWEST_STATES, 2 * theiler + 1 + 2 * neighbours):
         return None
-    library = _thinned(times, _MOST_STATES)
-    scored = _thinned(library, _SCORED_STATES)
+    library = stratified(times, _MOST_STATES)
+    scored = stratified(library, _SCORED_STATES)
     draws = min(20, -(-_SCORED_STATES // len(scored)))
     errors = np.zeros((len(scored), states.shape[1]))
     random = np.random.default_rng(seed)
@@ -152,17 +148,12 @@ def _squared_errors(
         # Every species gets the same noise, so that their order in the file cannot matter.
         blur = noise * random.standard_normal(len(states))
         for column in range(states.shape[1]):
-            counts = states[:, column] + blur
-            tree = NeighbourTree(counts[library[:, None] - lags], library)
-            found, _ = tree.query(counts[scored[:, None] - lags], neighbours, scored, theiler)
+            space = Reconstruction.of(states[:, column] + blur, theiler=theiler, library=library)
+            found, _ = space.embedded(dimension, delay).neighbours(scored, neighbours)
             misses = np.delete(states[found].mean(axis=1) - states[scored], column, axis=1)
             errors[:, column] += (misses**2).mean(axis=1) / draws
     squares = (states[scored] - states[library].mean(axis=0)) ** 2
     return np.hstack([errors, (squares.sum(axis=1, keepdims=True) - squares) / (states.shape[1] - 1)])
-
-
-def _thinned(times: Ints, most: int) -> Ints:
-    return times[np.linspace(0, len(times) - 1, min(len(times), most)).astype(np.int64)]
 
 
 def _resampled(errors: Floats, shortest_block: int, seed: int) -> Floats:
@@ -176,7 +167,7 @@ def _scores(names: tuple[str, ...], curves: Floats, resamples: Floats) -> tuple[
     order = sorted(range(len(names)), key=lambda column: (curves[column, 0], names[column]))
     scores = []
     for column, following in zip(order, [*order[1:], None], strict=True):
-        low, high = np.quantile(resamples[:, column], [0.05, 0.95]).tolist()
+        low, high = np.quantile(resamples[:, column], TAILS).tolist()
         ahead = (
             None if following is None else bool(np.mean(resamples[:, column] < resamples[:, following]) >= _CONFIDENCE)
         )

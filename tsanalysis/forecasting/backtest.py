@@ -1,13 +1,18 @@
-"""How forecasts from past origins fared beside persistence, the mean and an autoregression."""
+"""Forecasts from past origins, and how they fared beside persistence, the mean and an autoregression."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from tsanalysis.core.lags import following
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.signal.autoregression import Autoregression, fit_autoregression
-from tsanalysis.signal.scales import Scale
+from tsanalysis.core.transform import Transform
+from tsanalysis.models.linear import Autoregression
+
+# (values, origins, horizon) -> quantiles from each origin, learnt from those before the first, and their transform.
+Forecaster: TypeAlias = Callable[[Floats, Ints, int], tuple[Floats, Transform]]
 
 BASELINES = ("persistence", "mean", "ar")
 FEWEST_TO_FIT = 8
@@ -16,7 +21,7 @@ _FEWEST_OUTCOMES = 5
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Forecasts of the values from each origin on, in the data's units, to be judged on `scale`.
+    """Forecasts of the values from each origin on, in the data's units, to be judged under `transform`.
 
     `quantiles` is shaped (origin, low/middle/high, step) and `rivals` (origin, baseline, step).
     """
@@ -24,37 +29,42 @@ class Trial:
     origins: Ints
     quantiles: Floats
     rivals: Floats
-    scale: Scale
+    transform: Transform
 
 
-def baselines(values: Floats, scale: Scale, origins: Ints, horizon: int, ar: Autoregression | None = None) -> Floats:
+def backtest(forecaster: Forecaster, values: Floats, groups: list[Ints], horizon: int, transform: Transform) -> Trial:
+    """Fit afresh for each group of origins, and show the forecaster nothing after the last of them."""
+    quantiles, rivals = [], []
+    for origins in groups:
+        found, own = forecaster(values[: origins[-1]], origins, horizon)
+        quantiles.append(found)
+        rivals.append(baselines(values, own, origins, horizon))
+    return Trial(np.concatenate(groups), np.concatenate(quantiles), np.concatenate(rivals), transform)
+
+
+def baselines(values: Floats, transform: Transform, origins: Ints, horizon: int) -> Floats:
     """Each of `BASELINES` from each origin, fitted to the values before the first."""
-    states = scale.forward(_floored(values, scale))
-    ar = ar or fit_autoregression(states[: origins[0]])
+    states = transform.forward(_floored(values, transform))
+    linear = Autoregression().fit(states[: origins[0]]).predict_from(states, origins, horizon)
     seen = np.flatnonzero(np.isfinite(states))
     counts = np.searchsorted(seen, origins)
     flat = [states[seen[counts - 1]], np.cumsum(states[seen])[counts - 1] / counts]
-    rows = [*(np.repeat(level[:, None], horizon, axis=1) for level in flat), ar.ahead(states, origins, horizon)]
-    return scale.inverse(np.stack(rows, axis=1))
-
-
-def outcomes(values: Floats, origins: Ints, horizon: int) -> Floats:
-    """The values from each origin on, NaN past the end."""
-    return np.append(values, np.full(horizon, np.nan))[origins[:, None] + np.arange(horizon)]
+    rows = [*(np.repeat(level[:, None], horizon, axis=1) for level in flat), linear]
+    return transform.inverse(np.stack(rows, axis=1))
 
 
 def judge(trial: Trial, values: Floats) -> dict[str, Any]:
     """The fields of a Forecast that describe its skill; none if too few forecasts could be checked."""
-    truth = outcomes(values, trial.origins, trial.quantiles.shape[2])
+    truth = following(values, trial.origins, trial.quantiles.shape[2])
     steps = int(np.logical_and.accumulate(np.isfinite(truth).sum(axis=0) >= _FEWEST_OUTCOMES).sum())
-    states = trial.scale.forward(values)
+    states = trial.transform.forward(values)
     unit = np.abs(np.diff(states[np.isfinite(states)])).mean()
     if not steps or not unit:
         return {}
     truth, quantiles = truth[:, :steps], trial.quantiles[:, :, :steps]
     guesses = np.concatenate([quantiles[:, 1:2], trial.rivals[:, :, :steps]], axis=1)
-    guesses = trial.scale.forward(_floored(guesses, trial.scale, np.nanmin(values) / 100))
-    errors = np.abs(guesses - trial.scale.forward(truth)[:, None]) / unit
+    guesses = trial.transform.forward(_floored(guesses, trial.transform, np.nanmin(values) / 100))
+    errors = np.abs(guesses - trial.transform.forward(truth)[:, None]) / unit
     leads = errors[:, 1:] - errors[:, :1]
     slack = 1e-9 * np.nanmax(np.abs(values))
     inside = (np.minimum(quantiles[:, 0], quantiles[:, 1]) - slack <= truth) & (truth <= quantiles[:, 2] + slack)
@@ -79,8 +89,8 @@ def _clear(leads: Floats, overlap: Floats | float) -> np.ndarray:
     return np.nanmean(leads, axis=0) > error + 0.01
 
 
-def _floored(values: Floats, scale: Scale, floor: float | None = None) -> Floats:
+def _floored(values: Floats, transform: Transform, floor: float | None = None) -> Floats:
     """Values kept within the reach of a scale that was made before they were seen."""
-    if scale.kind == "plain":
+    if transform.kind == "none":
         return values
-    return np.maximum(values, 0 if scale.lift else floor or scale.inverse(np.array(-8.0)))
+    return np.maximum(values, 0 if transform.lift else floor or transform.inverse(np.array(-8.0)))

@@ -5,45 +5,61 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.series import Floats, Series
+from tsanalysis.core.intervals import QUANTILES, Z
+from tsanalysis.core.record import Record, as_record
+from tsanalysis.core.series import Floats, Ints, Series
 from tsanalysis.core.support import is_constant
-from tsanalysis.forecasting import members
-from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, baselines
-from tsanalysis.forecasting.members import Candidate
-from tsanalysis.models.gp.ensemble import fit_ensemble
-from tsanalysis.signal.periods.harmonics import best_cycle, calendar_season, season_of
-from tsanalysis.signal.scales import Scale, best_scale, candidate_scales
+from tsanalysis.core.transform import Transform, usual_transforms
+from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, backtest
+from tsanalysis.models.base import Model
+from tsanalysis.models.gp.ensemble import Member, fit_ensemble
+from tsanalysis.models.gp.model import GaussianProcess
+from tsanalysis.models.level import WanderingLevel
+from tsanalysis.models.linear import Autoregression, clock_terms
+from tsanalysis.signal.autoregression import best_transform, scores_by_order
+from tsanalysis.signal.periods.harmonics import Cycle, best_cycle
+from tsanalysis.signal.periods.seasons import calendar_season, season_of
 
 # A small lead in log score counts for little, because a mixture forecasts better than the apparent winner.
 _DECISIVE_BETWEEN_KINDS, _DECISIVE_WITHIN_KIND = 25.0, 4.0
 # A cycle searched for in the data mimics red noise well and then fails, so it must win by this much to be used at all.
 _FOUND_CYCLE_LEAD = 10.0
 _MOST_PER_KIND, _LEAST_WEIGHT = 3, 0.02
-_FEWEST_FOR_MAPS = 20
+_FEWEST_FOR_MAPS, _MOST_LAGS = 20, 12
 _MOST_ORIGINS, _ORIGINS_PER_FIT, _FURTHEST_TRIED = 24, 6, 24
 
 
 @dataclass(frozen=True, eq=False)
-class Combination:
-    """Models with weights that sum to 1. Their quantiles are averaged on `scale`."""
+class Candidate:
+    """A fitted model and its log `score`, less a charge for what was picked from the data. `season` is in samples."""
 
-    scale: Scale
+    name: str
+    model: Model
+    score: float
+    season: float | None = None
+    trend: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """Models with weights that sum to 1. Their quantiles are averaged under `transform`."""
+
+    transform: Transform
     weights: dict[Candidate, float]
 
     def quantiles(self, history: Floats, horizon: int, seed: int) -> Floats:
-        """The 5, 50 and 95 % points of what follows `history`, in the data's units, shaped (3, step)."""
-        rng, scale = np.random.default_rng(seed), self.scale
-        each = np.array(
-            [np.quantile(model.draw(history, horizon, rng), [0.05, 0.5, 0.95], axis=0) for model in self.weights]
-        )
-        if scale.kind != "plain":
+        """The ends and the middle of the interval of what follows `history`, in the data's units, shaped (3, step)."""
+        rng, transform = np.random.default_rng(seed), self.transform
+        draws = (candidate.model.draw(horizon, after=history, seed=rng) for candidate in self.weights)
+        each = np.array([np.quantile(paths, QUANTILES, axis=0) for paths in draws])
+        if transform.kind != "none":
             each = np.maximum(each, np.nanmin(history[history >= 0]) / 100)
-        each, weights = scale.forward(each), np.array(list(self.weights.values()))
+        each, weights = transform.forward(each), np.array(list(self.weights.values()))
         low, middle, high = np.tensordot(weights, each, axes=1)
         # Where the models disagree, that is doubt too.
-        discord = 1.645**2 * weights @ (each[:, 1] - middle) ** 2
+        discord = Z**2 * weights @ (each[:, 1] - middle) ** 2
         below, above = np.sqrt((middle - low) ** 2 + discord), np.sqrt((high - middle) ** 2 + discord)
-        return scale.inverse(np.array([middle - below, middle, middle + above]))
+        return transform.inverse(np.array([middle - below, middle, middle + above]))
 
     def describe(self, step: float) -> dict[str, Any]:
         """The choices as a result's settings."""
@@ -53,24 +69,25 @@ class Combination:
         seasonal = {model: weight for model, weight in self.weights.items() if model.season}
         season = max(seasonal, key=lambda model: seasonal[model]).season if sum(seasonal.values()) > 0.3 else None
         trend = sum(weight for model, weight in self.weights.items() if model.trend) > 0.3
-        return {"transform": self.scale.name, "season": season and season * step, "trend": trend, "models": shares}
+        return {"transform": self.transform.name, "season": season and season * step, "trend": trend, "models": shares}
 
 
 def combine(values: Floats, season: float | None, dimension: int | None, delay: int | None) -> Combination:
     """Fit every kind of model to these values, and to nothing else."""
-    scale = best_scale(values)
+    record, transform = as_record(values), best_transform(values)
     seasons = [season_of(season, harmonics) for harmonics in (1, 3)] if season else []
+    level = WanderingLevel(transform=transform).fit(record)
     kinds = [
-        [model for other in candidate_scales(values) for model in members.autoregressions(values, other, None)],
-        members.wandering_levels(values, scale),
-        [model for cycle in seasons for model in members.autoregressions(values, scale, cycle)],
-        members.autoregressions(values, scale, None, trend=True),
+        [model for other in usual_transforms(values) for model in _autoregressions(record, other)],
+        [Candidate("wandering level", level, level.score_ - 2)],
+        [model for cycle in seasons for model in _autoregressions(record, transform, cycle)],
+        _autoregressions(record, transform, trend=True),
     ]
-    if np.isfinite(values).sum() >= _FEWEST_FOR_MAPS:
-        maps = fit_ensemble(values, dimension=dimension, delay=delay or 1, season=season)
-        kinds.append([members.gaussian_process(member) for member in maps])
+    if record.series.observed >= _FEWEST_FOR_MAPS:
+        members = fit_ensemble(values, dimension=dimension, delay=delay or 1, season=season)
+        kinds.append([_gaussian_process(member, record) for member in members])
         bar = max(model.score for kind in kinds for model in kind) + _FOUND_CYCLE_LEAD
-        cyclic = members.autoregressions(values, scale, best_cycle(scale.forward(values)))
+        cyclic = _autoregressions(record, transform, best_cycle(transform.forward(values)))
         kinds.append([replace(model, score=model.score - _FOUND_CYCLE_LEAD) for model in cyclic if model.score > bar])
     kinds = [sorted(kind, key=lambda model: -model.score)[:_MOST_PER_KIND] for kind in kinds if kind]
     weights = {
@@ -79,7 +96,7 @@ def combine(values: Floats, season: float | None, dimension: int | None, delay: 
         for model, part in zip(kind, _shares(kind, _DECISIVE_WITHIN_KIND), strict=True)
         if share * part >= _LEAST_WEIGHT
     }
-    return Combination(scale, {model: float(weight / sum(weights.values())) for model, weight in weights.items()})
+    return Combination(transform, {model: float(weight / sum(weights.values())) for model, weight in weights.items()})
 
 
 def census_forecast(
@@ -87,20 +104,42 @@ def census_forecast(
 ) -> tuple[Floats, Trial | None, dict[str, Any]]:
     """The quantiles, the trial from rolling origins, and the settings."""
     values, season = series.values, calendar_season(series)
-    final = combine(values, season, dimension, delay)
-    seen = np.flatnonzero(np.isfinite(values))
+
+    def forecaster(known: Floats, origins: Ints, steps: int) -> tuple[Floats, Transform]:
+        combination = combine(known[: origins[0]], season, dimension, delay)
+        return np.array(
+            [combination.quantiles(known[:origin], steps, seed) for origin in origins]
+        ), combination.transform
+
+    final, seen = combine(values, season, dimension, delay), np.flatnonzero(np.isfinite(values))
     origins = seen[max(len(seen) // 2, FEWEST_TO_FIT + 2, len(seen) - _MOST_ORIGINS) :]
-    tried = min(horizon, _FURTHEST_TRIED)
-    used, quantiles, rivals = [], [], []
-    for group in np.array_split(origins, -(-len(origins) // _ORIGINS_PER_FIT)) if len(origins) else []:
-        past = values[: group[0]]
-        if not is_constant(past):
-            combination = combine(past, season, dimension, delay)
-            quantiles += [combination.quantiles(values[:origin], tried, seed) for origin in group]
-            rivals.append(baselines(values, combination.scale, group, tried))
-            used.append(group)
-    trial = Trial(np.concatenate(used), np.array(quantiles), np.concatenate(rivals), final.scale) if used else None
+    groups = np.array_split(origins, -(-len(origins) // _ORIGINS_PER_FIT)) if len(origins) else []
+    groups = [group for group in groups if not is_constant(values[: group[0]])]
+    trial = backtest(forecaster, values, groups, min(horizon, _FURTHEST_TRIED), final.transform) if groups else None
     return final.quantiles(values, horizon, seed), trial, final.describe(series.step)
+
+
+def _autoregressions(
+    record: Record, transform: Transform, cycle: Cycle | None = None, trend: bool = False
+) -> list[Candidate]:
+    """One for each number of lags that the gaps leave rows for."""
+    values, name = record.series.values, "cycle" if cycle else "trend" if trend else "autoregression"
+    most = min(record.series.observed // 6, 3 if cycle or trend else _MOST_LAGS)
+    fixed = clock_terms(record.clock(), cycle, len(values) if trend else None)
+    # What was picked from the data flatters a leave-one-out score.
+    charge = 2.0 * trend + (3.0 + 2 * cycle.searched + len(cycle.orders) / 2 if cycle else 0)
+    found = []
+    for order, scores in enumerate(scores_by_order(transform.forward(values), most, fixed)):
+        model = Autoregression(order=order, transform=transform, cycle=cycle, trend=trend).fit(record)
+        if model.valid_:
+            score = np.nansum(scores + transform.log_slope(values)) - charge - order / 2
+            found.append(Candidate(name, model, score, cycle.period if cycle else None, trend))
+    return found
+
+
+def _gaussian_process(member: Member, record: Record) -> Candidate:
+    model, clock = GaussianProcess().adopt(member.map, record.series), member.map.form.clock
+    return Candidate("Gaussian process", model, member.score - 1 - model.dimension_, clock.period, bool(clock.span))
 
 
 def _shares(models: list[Candidate], decisive: float) -> Floats:

@@ -1,31 +1,27 @@
 """Forecasts with intervals, and their skill on the series' own past."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import Result, empty
+from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.support import is_constant
+from tsanalysis.core.transform import is_abundance
 from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, judge
 from tsanalysis.forecasting.long import MOST_VALUES, long_forecast, natural_horizon
-from tsanalysis.signal.scales import is_abundance
 
 _CENSUS_HORIZON, _LONGEST_HORIZON = 5, 10_000
 _MOST_FOR_CENSUS, _LONGEST_CENSUS = 500, 1500
 _SHOWN = 150
 
 
-def _nothing() -> Any:
-    return field(default_factory=lambda: np.empty(0))
-
-
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Forecast(Result):
+class Forecast(Result, kind="forecast"):
     """The values that follow a series, in its units, at `times`: numbers, or ISO dates.
 
     `mean` is the centre of the forecast: outcomes are as likely above it as below. `low` and `high` bound the 90 %
@@ -37,20 +33,18 @@ class Forecast(Result):
     `coverage` of the outcomes. `history` is the end of the series, at `history_times`.
     """
 
-    VIEW = "forecast"
-
     name: str = "series"
     step: float = 1.0
-    mean: Floats = _nothing()
-    low: Floats = _nothing()
-    high: Floats = _nothing()
+    mean: Floats = empty()
+    low: Floats = empty()
+    high: Floats = empty()
     times: list[float] | list[str] = field(default_factory=list)
     errors: Mapping[str, Floats] = field(default_factory=dict)
     as_good: tuple[str, ...] = ()
     predictable_steps: int | None = None
     coverage: float | None = None
     origins: int = 0
-    history: Floats = _nothing()
+    history: Floats = empty()
     history_times: list[float] | list[str] = field(default_factory=list)
 
 
@@ -72,15 +66,16 @@ def forecast(
     check_whole("seed", seed, least=0)
     check_whole("dimension", dimension)
     check_whole("delay", delay)
-    series = as_series(series, step)
+    record = as_record(series, step)
+    series = record.series
     values, about = series.values, {"name": series.name, "step": series.step, "unit": series.unit}
     long = series.observed > _MOST_FOR_CENSUS
-    horizon = int(horizon or (max(natural_horizon(values), _CENSUS_HORIZON) if long else _CENSUS_HORIZON))
-    recent = values if long else values[-_LONGEST_CENSUS:]
-    if reason := _obstacle(recent):
+    horizon = int(horizon or (max(natural_horizon(record), _CENSUS_HORIZON) if long else _CENSUS_HORIZON))
+    recent = series if long else record.stretch(-_LONGEST_CENSUS).series
+    if reason := _obstacle(recent.values):
         return Forecast(reason=reason, settings={"horizon": horizon}, **about)  # type: ignore[arg-type]
     with serial_blas():
-        quantiles, skill, settings = _predict(replace(series, values=recent), horizon, seed, dimension, delay)
+        quantiles, skill, settings = _predict(recent, horizon, seed, dimension, delay)
     low, mean, high = np.maximum(quantiles, 0) if is_abundance(values) else quantiles
     shown = range(max(len(values) - max(_SHOWN, min(3 * horizon, 1000)), 0), len(values))
     return Forecast(

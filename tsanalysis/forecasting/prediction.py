@@ -1,16 +1,19 @@
 """How far ahead a long series can be predicted."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Ints, SeriesLike, as_series
+from tsanalysis.core.intervals import student
+from tsanalysis.core.lags import fill_forward, lagged
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
-from tsanalysis.models.local.map import LocalMap, choose_size, usual_neighbours
-from tsanalysis.space.choice import check_settings, choose_embedding
-from tsanalysis.space.vectors import complete_times, spaced_rows, too_few_vectors, vectors_at
+from tsanalysis.models.local.map import Fitting, LocalMap, choose_size, usual_neighbours
+from tsanalysis.signal.autoregression import direct_forecasts
+from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.reconstruction import require_states
 
 _LEAST_VALUES = 500
 _LEAST_ORIGINS, _MOST_ORIGINS = 30, 120
@@ -20,8 +23,7 @@ _USEFUL_ERROR = 0.5
 _BLOCKS = 8
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Prediction(Result):
+class Prediction(Result, kind="prediction"):
     """Out-of-sample errors, in standard deviations, at `horizons` in `unit`.
 
     `direct` and `iterated` have a row for each order 0, 1 and 2. `linear` is one autoregression for the whole series.
@@ -30,17 +32,16 @@ class Prediction(Result):
     `high` is None if the interval reaches past the last horizon, and `value` too if the error never gets that large.
     """
 
-    VIEW = "prediction"
-
     value: float | None = None
     low: float | None = None
     high: float | None = None
-    horizons: Floats = field(default_factory=lambda: np.empty(0))
-    direct: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    iterated: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    linear: Floats = field(default_factory=lambda: np.empty(0))
+    horizons: Floats = empty()
+    direct: Floats = empty((0, 0))
+    iterated: Floats = empty((0, 0))
+    linear: Floats = empty()
 
 
+@estimator(Prediction)
 def prediction(
     series: SeriesLike,
     *,
@@ -54,35 +55,26 @@ def prediction(
     """Learn local polynomials on the first two thirds of the series, and predict up to `horizon` samples ahead."""
     check_settings(dimension=dimension, neighbours=neighbours)
     check_whole("horizon", horizon)
-    series = as_series(series, step)
-    embedding = choose_embedding(series, _LEAST_VALUES, delay, theiler)
-    if isinstance(embedding, str):
-        return Prediction(unit=series.unit, reason=embedding)
-    values, delay = embedding.values, embedding.delay
+    record = as_record(series, step)
+    series, space = record.series, reconstruct(record, _LEAST_VALUES, delay, theiler)
+    values, delay = space.values, space.delay
     if horizon and horizon > len(values) // 6:
         raise InputError(f"horizon must be at most a sixth of the series, {len(values) // 6:,}, not {horizon:,}.")
     split = np.flatnonzero(np.isfinite(values))[2 * series.observed // 3]
-    size = choose_size(values[:split], delay, embedding.theiler, 1, dimension, neighbours)
-    if isinstance(size, str):
-        return Prediction(unit=series.unit, reason=size)
+    dimension, count = choose_size(space, 1, dimension, neighbours, split)
+    space, plenty = space.embedded(dimension), count / usual_neighbours(1, dimension)
+    counts = [neighbours or round(plenty * usual_neighbours(order, dimension)) for order in range(3)]
     horizons, stride = _horizons(horizon or max(min(256 * delay, series.observed // 10), 1), delay)
-    local_map = LocalMap(values[:split], size[0], delay, int(horizons[-1]))
-    origins = split + complete_times(values[split:], size[0], delay, int(horizons[-1]))
-    if (available := min(len(origins), len(local_map.times))) < _LEAST_ORIGINS:
-        return Prediction(unit=series.unit, reason=too_few_vectors(available, _LEAST_ORIGINS))
-
-    origins, one_step = (
-        origins[spaced_rows(len(origins), _MOST_ORIGINS)],
-        LocalMap(values[:split], size[0], delay, stride),
-    )
-    points, truth = vectors_at(values, origins, size[0], delay), values[origins[:, None] + horizons]
-    plenty = size[1] / usual_neighbours(1, size[0])
-    counts = [neighbours or round(plenty * usual_neighbours(order, size[0])) for order in range(3)]
-    history = values[origins[:, None] + np.arange(-(size[0] - 1) * delay, 1, stride)]
+    times = space.followed(horizons[-1])
+    learnt, tested = times[times + horizons[-1] < split], times[times - space.span >= split]
+    require_states(min(learnt, tested, key=len), _LEAST_ORIGINS)
+    origins = stratified(tested, _MOST_ORIGINS)
+    truth = space.ahead(origins, horizons)
 
     def misses_of(order: int) -> list[Floats]:
-        direct = local_map.direct(points, horizons, order, counts[order]) - truth
-        return [direct, _iterated_misses(one_step, history, truth, horizons, stride, (order, counts[order]))]
+        far, near = (LocalMap(space, reach, Fitting(order), split) for reach in (horizons[-1], stride))
+        direct = far.predict(space.at(origins), horizons, counts[order]) - truth
+        return [direct, _iterated_misses(near, counts[order], origins, truth, horizons, stride)]
 
     direct, iterated = np.array(map_threads(misses_of, (2, 1, 0))[::-1]).swapaxes(0, 1)
     linear = _linear(values, split, origins, horizons, delay) - truth
@@ -96,7 +88,7 @@ def prediction(
         iterated=_rms(iterated),
         linear=_rms(linear),
         unit=series.unit,
-        settings={**embedding.settings, "dimension": size[0], "neighbours": counts, "stride": stride},
+        settings={**space.settings, "dimension": dimension, "neighbours": counts, "stride": stride},
     )
 
 
@@ -108,16 +100,22 @@ def _horizons(longest: int, delay: int) -> tuple[Ints, int]:
 
 
 def _iterated_misses(
-    local_map: LocalMap, history: Floats, truth: Floats, horizons: Ints, stride: int, fit: tuple[int, int]
+    local_map: LocalMap, neighbours: int, origins: Ints, truth: Floats, horizons: Ints, stride: int
 ) -> Floats:
     """NaN at horizons that are no multiple of the stride, and past the point where iterating is of no more use."""
-    misses, runs = np.full(truth.shape, np.nan), history
+    space, misses = local_map.space, np.full(truth.shape, np.nan)
+    lags, history = stride + space.delay * np.arange(space.dimension), np.arange(space.span, -1, -stride)
+    runs = np.pad(lagged(space.values, history, origins), ((0, 0), (0, _MOST_ITERATIONS)), constant_values=np.nan)
+
+    def advance(earlier: Floats, _: Ints) -> Floats:
+        return local_map.predict(earlier, [stride], neighbours)[:, 0]
+
     for column in np.flatnonzero(horizons % stride == 0):
         steps = horizons[column] // stride
         if steps > _MOST_ITERATIONS:
             break
-        runs = np.hstack([runs, local_map.iterate(runs, steps + history.shape[1] - runs.shape[1], stride, *fit)])
-        misses[:, column] = runs[:, -1] - truth[:, column]
+        fill_forward(advance, runs[:, : len(history) + steps], lags, origins, stride)
+        misses[:, column] = runs[:, len(history) + steps - 1] - truth[:, column]
         error = _rms(misses)[column]
         # A cycle would go on to the end, and direct prediction shows as much for less.
         if error > 1.4 * _USEFUL_ERROR or (steps > _MOST_ITERATIONS / 4 and error < 1e-4):
@@ -126,16 +124,12 @@ def _iterated_misses(
 
 
 def _linear(values: Floats, split: int, origins: Ints, horizons: Ints, delay: int) -> Floats:
-    """Least squares on many lags, with gaps set to the mean."""
+    """One autoregression on many lags."""
     spacing = max(delay // 4, 1)
     lags = spacing * np.arange(min(_LINEAR_LAGS, split // (4 * spacing)))
-    times = np.arange(lags[-1], split - horizons[-1])
-    times, filled = times[spaced_rows(len(times), 5000)], np.nan_to_num(values)
-
-    def terms(at: Ints) -> Floats:
-        return np.column_stack([np.ones(len(at)), filled[at[:, None] - lags]])
-
-    return terms(origins) @ np.linalg.lstsq(terms(times), filled[times[:, None] + horizons], rcond=1e-6)[0]
+    return direct_forecasts(
+        values, lags, stratified(np.arange(lags[-1], split - horizons[-1]), 5000), origins, horizons
+    )
 
 
 def _useful_horizon(misses: Floats, horizons: Floats) -> tuple[float | None, float | None, float | None]:
@@ -143,7 +137,9 @@ def _useful_horizon(misses: Floats, horizons: Floats) -> tuple[float | None, flo
     errors = _rms(misses)
     best = np.nan_to_num(errors, nan=np.inf).argmin(axis=0), np.arange(len(horizons))
     blocks = np.array([_rms(block)[best] for block in np.array_split(misses, _BLOCKS, axis=1)])
-    margin = 1.9 * np.std(np.where(np.isnan(blocks), errors[best], blocks), axis=0, ddof=1) / np.sqrt(_BLOCKS)
+    margin = (
+        student(_BLOCKS) * np.std(np.where(np.isnan(blocks), errors[best], blocks), axis=0, ddof=1) / np.sqrt(_BLOCKS)
+    )
 
     def crossing(curve: Floats) -> float | None:
         curve, times = curve[np.isfinite(curve)], horizons[np.isfinite(curve)]

@@ -1,40 +1,38 @@
 """How far apart nearest neighbours drift: a view of the largest exponent that needs no Jacobian."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.errors import check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Ints, SeriesLike, as_series
+from tsanalysis.core.intervals import Z, interval
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.support import resolution
-from tsanalysis.kernels.neighbours import NeighbourTree
-from tsanalysis.space.choice import Embedding, check_settings, choose_embedding
-from tsanalysis.space.vectors import delay_vectors, spaced_rows, too_few_vectors, vectors_at
+from tsanalysis.core.thinning import stratified
+from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 
 _LEAST_VALUES = 500
 _LEAST_PAIRS, _MOST_PAIRS = 100, 1500
-_MOST_CANDIDATES = 200_000
 _DIMENSION = 6
 _LAGS = 80
 _BLOCKS = 8
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Divergence(Result):
+class Divergence(Result, kind="divergence"):
     """The mean log distance of nearest neighbours, in standard deviations, at each of `times` after they met.
 
     `value` is the slope per `unit` between the times `region`, with its 90 % interval.
     """
 
-    VIEW = "divergence"
-
     value: float | None = None
     low: float | None = None
     high: float | None = None
-    times: Floats = field(default_factory=lambda: np.empty(0))
-    log_distance: Floats = field(default_factory=lambda: np.empty(0))
+    times: Floats = empty()
+    log_distance: Floats = empty()
     region: tuple[float, float] | None = None
 
 
@@ -42,8 +40,7 @@ class Divergence(Result):
 class Pairs:
     """States and their nearest neighbours, which can be followed for `reach` samples."""
 
-    embedding: Embedding
-    dimension: int
+    space: Reconstruction
     own: Ints
     other: Ints
     reach: int
@@ -51,14 +48,14 @@ class Pairs:
 
     def log_distances(self, lag: int) -> Floats:
         """For each pair, the root-mean-square difference of its delay vectors `lag` samples on. NaN at gaps."""
-        values, delay = self.embedding.values, self.embedding.delay
-        own, other = (vectors_at(values, times + lag, self.dimension, delay) for times in (self.own, self.other))
+        own, other = self.space.at(self.own + lag), self.space.at(self.other + lag)
         return np.log(np.maximum(np.sqrt(((own - other) ** 2).mean(axis=1)), self.floor))
 
     def mean_log_distance(self, lag: int) -> float:
         return _mean(self.log_distances(lag))
 
 
+@estimator(Divergence)
 def divergence(
     series: SeriesLike,
     *,
@@ -74,38 +71,30 @@ def divergence(
     """
     check_settings(dimension=dimension)
     check_whole("horizon", horizon, least=4)
-    series = as_series(series, step)
-    embedding = choose_embedding(series, _LEAST_VALUES, delay, theiler)
-    pairs = embedding if isinstance(embedding, str) else nearest_pairs(embedding, dimension or _DIMENSION)
-    if isinstance(pairs, str):
-        return Divergence(unit=series.unit, reason=pairs)
+    record = as_record(series, step)
+    series, pairs = record.series, nearest_pairs(reconstruct(record, _LEAST_VALUES, delay, theiler), dimension)
     horizon = min(horizon or _saturation(pairs), pairs.reach)
     lags = np.unique(np.linspace(0, horizon, _LAGS).round().astype(np.int64))
     distances = np.array([pairs.log_distances(lag) for lag in lags])
     curve = np.array([_mean(row) for row in distances])
     # While the vectors still hold the samples on which they were matched, they part even if the series is noise.
-    settled = lags >= (pairs.dimension - 1) * pairs.embedding.delay / 2
+    settled = lags >= pairs.space.span / 2
     return Divergence(
         times=lags * series.step,
         log_distance=curve,
         unit=series.unit,
-        settings={**pairs.embedding.settings, "dimension": pairs.dimension, "horizon": horizon},
+        settings={**pairs.space.settings, "dimension": pairs.space.dimension, "horizon": horizon},
         **_slope(lags * series.step, distances, curve, settled),
     )
 
 
-def nearest_pairs(embedding: Embedding, dimension: int = _DIMENSION) -> Pairs | str:
-    """Pairs from the first three quarters of the series, or why there are too few."""
-    reach = len(embedding.values) // 4
-    points, times = delay_vectors(embedding.values[:-reach], dimension, embedding.delay)
-    if len(times) < _LEAST_PAIRS:
-        return too_few_vectors(len(times), _LEAST_PAIRS)
-    kept, asked = spaced_rows(len(times), _MOST_CANDIDATES), spaced_rows(len(times), _MOST_PAIRS)
-    found = NeighbourTree(points[kept], times[kept]).query(points[asked], 1, times[asked], embedding.theiler)[0][:, 0]
-    if (found < 0).any():
-        return f"a Theiler window of {embedding.theiler:,} samples leaves some points without a neighbour"
-    floor = float(np.clip(resolution(embedding.values) / 4, 1e-9, 0.02))
-    return Pairs(embedding, dimension, times[asked], found, reach, floor)
+def nearest_pairs(space: Reconstruction, dimension: int | None = None) -> Pairs:
+    """Pairs from the first three quarters of the series."""
+    space, reach = space.embedded(dimension or _DIMENSION), len(space.values) // 4
+    times = require_states(space.times[space.times < len(space.values) - reach], _LEAST_PAIRS)
+    own = stratified(times, _MOST_PAIRS)
+    floor = float(np.clip(resolution(space.values) / 4, 1e-9, 0.02))
+    return Pairs(space, own, require_neighbours(space, own, 1, times)[0][:, 0], reach, floor)
 
 
 def _saturation(pairs: Pairs) -> int:
@@ -116,7 +105,7 @@ def _saturation(pairs: Pairs) -> int:
         return pairs.reach
     start, top = np.nanmin(curve), np.nanmax(curve)
     reached = lags[np.argmax(curve >= start + 0.85 * (top - start))]
-    return int(max(1.5 * reached, 2 * pairs.dimension * pairs.embedding.delay))
+    return int(max(1.5 * reached, 2 * pairs.space.dimension * pairs.space.delay))
 
 
 def _slope(times: Floats, distances: Floats, curve: Floats, settled: np.ndarray) -> dict[str, Any]:
@@ -137,9 +126,8 @@ def _slope(times: Floats, distances: Floats, curve: Floats, settled: np.ndarray)
     blocks = [np.array([_mean(row) for row in block]) for block in np.array_split(distances, _BLOCKS, axis=1)]
     sampling = np.nanstd([value, *(slope(rows, block) for block in blocks)]) / np.sqrt(_BLOCKS - 1)
     bend = np.ptp([slope(half, curve) for half in np.array_split(rows, 2)]) / 2
-    half_width = 1.645 * float(np.hypot(sampling, bend))
     region = (float(times[rows[0]]), float(times[rows[-1]]))
-    return {"value": value, "low": value - half_width, "high": value + half_width, "region": region}
+    return {**interval(value, Z * np.hypot(sampling, bend)), "region": region}
 
 
 def _mean(values: Floats) -> float:

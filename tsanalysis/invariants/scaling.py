@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsanalysis.core.errors import Refusal
+from tsanalysis.core.intervals import Z, jackknife_error
 from tsanalysis.core.series import Floats, Ints
 
 _PER_OCTAVE = 4
@@ -31,8 +33,8 @@ class Region:
     dimensions: tuple[int, ...]
 
 
-def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region | str:
-    """The flattest long stretch of local slopes shared by three successive dimensions, or why there is none.
+def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region:
+    """The flattest long stretch of local slopes shared by three successive dimensions.
 
     `counts` come from `count_pairs`. The interval joins a jackknife over its blocks to the scatter of local slopes,
     because the pairs are far from independent and a regression's own interval would be much too narrow.
@@ -44,10 +46,14 @@ def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region | s
     slopes = (log_pairs[:, _PER_OCTAVE:] - log_pairs[:, :-_PER_OCTAVE]) / np.log(2)
     trials = _trials(slopes)
     if not trials:
-        return "too few close pairs lie above the data's resolution to show a slope over a fourfold range of radii"
+        raise Refusal(
+            "too few close pairs lie above the data's resolution to show a slope over a fourfold range of radii"
+        )
     smooth = [trial for trial in trials if trial.roughness < _ROUGHEST and trial.slope < trial.lowest + 0.6]
     if not smooth:
-        return "the slope keeps changing with the radius or growing with the embedding dimension, as it does for noise"
+        raise Refusal(
+            "the slope keeps changing with the radius or growing with the embedding dimension, as it does for noise"
+        )
     best = min(smooth, key=lambda trial: trial.score)
     # A long cycle fills a sheet when seen from afar, and shows itself as a line only close up.
     lines = [trial for trial in smooth if trial.last <= best.first + _PER_OCTAVE and abs(trial.slope - 1) < 0.06]
@@ -60,7 +66,7 @@ def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region | s
 
     slope, blocks = slope_of(pairs), len(counts)
     without = [slope_of(pairs - counts[b].sum(axis=0) - counts[:, b].sum(axis=0) + counts[b, b]) for b in range(blocks)]
-    half_width = 1.645 * np.hypot(np.std(without) * np.sqrt(blocks - 1), np.hypot(best.roughness, _LEAST_BIAS) * slope)
+    half_width = Z * np.hypot(jackknife_error(without), np.hypot(best.roughness, _LEAST_BIAS) * slope)
     # The dimension is a limit at small radii, so a different plateau further down must lie within the interval.
     finer = [trial.slope for trial in smooth if trial.first <= best.first and trial.last <= best.last]
     finer = [slope] if abs(slope - 1) < 0.06 else finer

@@ -1,15 +1,47 @@
-"""Polynomial fits in many small neighbourhoods at once. Arrays run over (neighbourhood, neighbour, coordinate)."""
+"""Fits in many neighbourhoods at once. Arrays run over (neighbourhood, neighbour, coordinate).
+
+`WeightedFit` takes the terms, the weights and the ridge as arguments. An S-map weighs the whole library at every point,
+so it has its own sums, which never copy the library.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
+from tsanalysis.kernels.distances import nearest_of
 
+# The degrees of nonlinearity among which an S-map chooses.
+THETAS = (0, 0.1, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8)
 # Keeps the equations solvable when neighbours tie or lie on a line.
 _LEAST_RIDGE = 1e-10
 _SHRINKAGE = 0.15
 _TINY = 1e-100
+
+
+class WeightedFit:
+    """Least squares of `targets` on `terms`, with rows scaled by `weights` and a `ridge` for each term."""
+
+    def __init__(self, terms: Floats, targets: Floats, ridge: Floats | float = 0.0, weights: Floats | None = None):
+        self.terms, self.targets = (part if weights is None else part * weights[..., None] for part in (terms, targets))
+        self.gram, self.moments = self.terms.mT @ self.terms, self.terms.mT @ self.targets
+        self.diagonal = np.einsum("...pp->...p", self.gram)
+        self.diagonal += ridge
+
+    @property
+    def coefficients(self) -> Floats:
+        """Shaped (..., term, target). They follow any further ridge that is added to `diagonal`."""
+        return np.asarray(np.linalg.solve(self.gram, self.moments), dtype=float)
+
+    @property
+    def residuals(self) -> Floats:
+        """Weighted, as the targets are."""
+        return self.targets - self.terms @ self.coefficients
+
+    @property
+    def projection(self) -> Floats:
+        """The matrix that turns weighted targets into coefficients."""
+        return np.linalg.inv(self.gram) @ self.terms.mT
 
 
 @dataclass(frozen=True)
@@ -35,6 +67,12 @@ def closeness(offsets: Floats) -> Floats:
     return 1 / (1 + squares / np.maximum(typical, 1e-4 * squares.mean(axis=1, keepdims=True) + _TINY))
 
 
+def bell(offsets: Floats) -> Floats:
+    """Weights whose squares fall as a Gaussian, on the scale of each neighbourhood's mean square distance."""
+    squares = np.einsum("rkm,rkm->rk", offsets, offsets)
+    return np.exp(-squares / (2 * squares.mean(axis=1, keepdims=True) + _TINY))
+
+
 def centred(offsets: Floats, weights: Floats) -> Floats:
     """Weighted offsets from each neighbourhood's weighted mean."""
     shares = weights**2 / (weights**2).sum(axis=1, keepdims=True)
@@ -47,16 +85,27 @@ def principal_axes(offsets: Floats, weights: Floats) -> Floats:
     return np.ascontiguousarray(np.linalg.eigh(cloud.mT @ cloud)[1][..., ::-1])
 
 
+def polynomial_terms(coordinates: Floats, most: int = 0) -> Floats:
+    """1, the coordinates, and as many of their products as fit within `most` terms."""
+    size = coordinates.shape[2]
+    pairs = [(first, second) for second in range(size) for first in range(second + 1)][: max(most - size - 1, 0)]
+    terms = np.ones((*coordinates.shape[:2], 1 + size + len(pairs)))
+    terms[..., 1 : 1 + size] = coordinates
+    for column, (first, second) in enumerate(pairs, start=1 + size):
+        terms[..., column] = coordinates[..., first] * coordinates[..., second]
+    return terms
+
+
 def fit_locally(coordinates: Floats, targets: Floats, weights: Floats, order: int) -> LocalFits:
     """Weighted least squares of order 0, 1 or 2, shrunk in proportion to the variance that it leaves unexplained.
 
     Quadratic terms of the later coordinates are left out until there are two neighbours to a term.
     """
-    terms, weighted, gram, moments, radius = _normal_equations(coordinates, targets, weights, order)
-    inverse = np.linalg.inv(gram)
-    coefficients = inverse @ moments
-    residuals = weighted - terms @ coefficients
-    leverage = np.einsum("rkp,rkp->rk", terms @ inverse, terms).clip(0, 0.999)
+    fit, radius = _shrunk_fit(coordinates, targets, weights, order)
+    inverse = np.linalg.inv(fit.gram)
+    coefficients = inverse @ fit.moments
+    residuals = fit.targets - fit.terms @ coefficients
+    leverage = np.einsum("rkp,rkp->rk", fit.terms @ inverse, fit.terms).clip(0, 0.999)
     linear = slice(1, 1 + coordinates.shape[2])
     return LocalFits(
         slopes=coefficients[:, linear].mT / radius,
@@ -67,38 +116,61 @@ def fit_locally(coordinates: Floats, targets: Floats, weights: Floats, order: in
     )
 
 
-def values_at_origin(coordinates: Floats, targets: Floats, weights: Floats, order: int) -> Floats:
-    """The constant terms of the same fits, which is all that a prediction needs."""
-    _, _, gram, moments, _ = _normal_equations(coordinates, targets, weights, order)
-    return np.asarray(np.linalg.solve(gram, moments)[:, 0], dtype=float)
+def values_at_origin(
+    coordinates: Floats, targets: Floats, weights: Floats, order: int, ridge: float | None = None
+) -> Floats:
+    """The constant terms of the same fits, which is all that a prediction needs. A `ridge` replaces the shrinkage."""
+    return _shrunk_fit(coordinates, targets, weights, order, ridge)[0].coefficients[:, 0]
 
 
-def _normal_equations(coordinates: Floats, targets: Floats, weights: Floats, order: int) -> tuple[Floats, ...]:
-    """The weighted terms and targets, their Gram matrix with its ridge, their moments, and the coordinates' scale."""
+def smap_coefficients(apart: Floats, library: Floats, targets: Floats, theta: float) -> Floats:
+    """For each point, the slopes and then the intercept of a linear fit with rows scaled by exp(-θ d / mean d).
+
+    `targets` has a column per response, and the result is shaped (point, coefficient, response).
+    """
+    usable = np.isfinite(apart)
+    near = np.where(usable, apart, 0)
+    typical = np.maximum(near.sum(axis=1) / usable.sum(axis=1), 1e-300)
+    weights = np.exp(-2 * theta * near / typical[:, None]) * usable
+    design = np.column_stack([library, np.ones(len(library))])
+    width = design.shape[1]
+    products = design[:, :, None] * np.column_stack([design, targets])[:, None, :]
+    sums = (weights @ products.reshape(len(design), -1)).reshape(len(apart), width, -1)
+    gram = sums[:, :, :width]
+    # Directions weaker than about 1e-5 of the strongest are rounding, or repeated counts.
+    ridge = 1e-11 * np.trace(gram, axis1=1, axis2=2)[:, None, None] + 1e-300
+    return np.linalg.solve(gram + ridge * np.eye(width), sums[:, :, width:])
+
+
+def smap_predictions(points: Floats, coefficients: Floats) -> Floats:
+    """Each local fit at its own point, shaped (point, response)."""
+    return np.einsum("pj,pjr->pr", points, coefficients[:, :-1]) + coefficients[:, -1]
+
+
+def simplex_predictions(apart: Floats, targets: Floats, dimension: int) -> Floats:
+    """The mean target of the `dimension` + 1 nearest rows, weighted by exp(-d / nearest d)."""
+    nearest = nearest_of(apart, dimension + 1)
+    near = np.take_along_axis(apart, nearest, axis=1)
+    weights = np.exp(-near / np.maximum(near[:, :1], 1e-12))
+    return (weights * targets[nearest]).sum(axis=1) / weights.sum(axis=1)
+
+
+def _shrunk_fit(
+    coordinates: Floats, targets: Floats, weights: Floats, order: int, ridge: float | None = None
+) -> tuple[WeightedFit, Floats]:
+    """The fit, on coordinates divided by each neighbourhood's radius, and that radius."""
     count, size = coordinates.shape[1], coordinates.shape[2] if order else 0
     radius = np.sqrt(_squares(coordinates * weights[..., None]) / _squares(weights) + _TINY)[:, None, None]
-    terms = _terms(coordinates[..., :size] / radius, count // 2 if order == 2 else 0)
-    terms *= weights[..., None]
-    weighted = targets * weights[..., None]
-    gram, moments = terms.mT @ terms, terms.mT @ weighted
-    penalised = np.einsum("rpp->rp", gram)[:, 1:]
+    terms = polynomial_terms(coordinates[..., :size] / radius, count // 2 if order == 2 else 0)
+    fit = WeightedFit(terms, targets, weights=weights)
+    penalised = fit.diagonal[:, 1:]
     penalised += _LEAST_RIDGE * (1 + penalised)
-    if order:
-        left = _squares(weighted - terms @ np.linalg.solve(gram, moments))
-        unexplained = np.minimum(left / (_squares(centred(targets, weights)) + _TINY), 1)
-        penalised += (_SHRINKAGE * unexplained * gram[:, 0, 0] / max(count - gram.shape[1], 1))[:, None]
-    return terms, weighted, gram, moments, radius
-
-
-def _terms(coordinates: Floats, most: int) -> Floats:
-    """1, the coordinates, and as many of their products as fit within `most` terms."""
-    size = coordinates.shape[2]
-    pairs = [(first, second) for second in range(size) for first in range(second + 1)][: max(most - size - 1, 0)]
-    terms = np.ones((*coordinates.shape[:2], 1 + size + len(pairs)))
-    terms[..., 1 : 1 + size] = coordinates
-    for column, (first, second) in enumerate(pairs, start=1 + size):
-        terms[..., column] = coordinates[..., first] * coordinates[..., second]
-    return terms
+    if ridge is not None:
+        penalised += ridge
+    elif order:
+        unexplained = np.minimum(_squares(fit.residuals) / (_squares(centred(targets, weights)) + _TINY), 1)
+        penalised += (_SHRINKAGE * unexplained * fit.diagonal[:, 0] / max(count - terms.shape[2], 1))[:, None]
+    return fit, radius
 
 
 def _squares(values: Floats) -> Floats:

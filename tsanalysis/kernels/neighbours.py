@@ -24,20 +24,28 @@ class NeighbourTree:
         _build(self._points, self._times, self._spans, self._boxes)
 
     def query(
-        self, points: Floats, count: int, times: Ints | None = None, theiler: int = 0, apart: int = 0
+        self,
+        points: Floats,
+        count: int,
+        times: Ints | None = None,
+        theiler: int = 0,
+        apart: int = 0,
+        among: Ints | None = None,
     ) -> tuple[Ints, Floats]:
         """The times and Euclidean distances of each point's `count` nearest, nearest first.
 
         With `times`, candidates within `theiler` samples of a point's own time are skipped, the point itself among
         them. Where candidates run out, the time is -1 and the distance infinite. With `apart`, a candidate gives way to
-        a nearer one within that many samples of it, so that each pass of the orbit tends to count once.
+        a nearer one within that many samples of it, so that each pass of the orbit tends to count once. With `among`,
+        only those times are candidates.
         """
         points = np.array(points, dtype=np.float64, order="C")
         own_times = np.zeros(len(points), dtype=np.int64) if times is None else np.array(times, dtype=np.int64)
         window = -1 if times is None else int(theiler)
         found = np.full((len(points), count), _NO_TIME)
         squares = np.full((len(points), count), np.inf)
-        tree = (self._points, self._times, self._spans, self._boxes)
+        allowed = np.ones(len(self._times), dtype=bool) if among is None else np.isin(self._times, among)
+        tree = (self._points, self._times, allowed, self._spans, self._boxes)
 
         def search(start: int, stop: int) -> None:
             rows = slice(start, stop)
@@ -99,6 +107,7 @@ def _partition(points: Floats, times: Ints, axis: int, first: int, last: int, mi
 def _search(
     points: Floats,
     times: Ints,
+    allowed: np.ndarray,
     spans: Ints,
     boxes: Floats,
     queries: Floats,
@@ -138,7 +147,7 @@ def _search(
                 time = times[row]
                 if square > worst or (square == worst and time > worst_time):
                     continue
-                if abs(time - query_times[query]) <= theiler:
+                if abs(time - query_times[query]) <= theiler or not allowed[row]:
                     continue
                 place = last
                 if apart > 0:

@@ -1,30 +1,17 @@
 """Evaluate polynomials, and run the maps and flows that they define.
 
 A polynomial is `factors`, one row per term that lists the variables to multiply (-1 pads the row), and one
-coefficient per term. Chaos magnifies the last bit, and a saved model must repeat its run on any processor, so these
-kernels are compiled without reordered or fused arithmetic. The order of their operations is part of the stored format.
+coefficient per term. Chaos magnifies the last bit, and a saved model must repeat its run on any processor, so the
+order of these kernels' operations is part of the stored format.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
-import numba
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def _exact_kernel(function: Function) -> Function:
-    compile_: Any = numba.njit
-    try:
-        return compile_(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
-        return compile_(nogil=True, error_model="numpy")(function)
+from tsanalysis.kernels.compiled import kernel
 
 
-@_exact_kernel
+@kernel
 def _value(factors: Ints, coefficients: Floats, point: Floats) -> float:
     total = 0.0
     for term in range(len(coefficients)):
@@ -38,7 +25,7 @@ def _value(factors: Ints, coefficients: Floats, point: Floats) -> float:
     return total
 
 
-@_exact_kernel
+@kernel
 def evaluate(factors: Ints, coefficients: Floats, points: Floats) -> Floats:
     """The polynomial at each point (rows)."""
     values = np.empty(len(points))
@@ -47,7 +34,7 @@ def evaluate(factors: Ints, coefficients: Floats, points: Floats) -> Floats:
     return values
 
 
-@_exact_kernel
+@kernel
 def differentiate(factors: Ints, coefficients: Floats, points: Floats) -> Floats:
     """The derivative by each variable (columns) at each point (rows)."""
     slopes, before = np.zeros(points.shape), np.empty(factors.shape[1])
@@ -65,7 +52,7 @@ def differentiate(factors: Ints, coefficients: Floats, points: Floats) -> Floats
     return slopes
 
 
-@_exact_kernel
+@kernel
 def iterate_map(
     factors: Ints, coefficients: Floats, variables: Ints, tracks: Floats, start: int, low: float, high: float
 ) -> int:
@@ -85,7 +72,7 @@ def iterate_map(
     return tracks.shape[1]
 
 
-@_exact_kernel
+@kernel
 def filter_residuals(factors: Ints, coefficients: Floats, variables: Ints, tracks: Floats, start: int) -> Floats:
     """One-step errors, NaN where a gap hides them. They also fill the noise track, which holds 0 at those places."""
     point = np.empty(len(variables))
@@ -98,7 +85,7 @@ def filter_residuals(factors: Ints, coefficients: Floats, variables: Ints, track
     return errors
 
 
-@_exact_kernel
+@kernel
 def forecast_map(
     factors: Ints, coefficients: Floats, variables: Ints, tracks: Floats, origins: Ints, horizon: int
 ) -> Floats:
@@ -117,7 +104,7 @@ def forecast_map(
     return ahead
 
 
-@_exact_kernel
+@kernel
 def _runge_kutta(
     factors: Ints, coefficients: Floats, state: Floats, step: float, trial: Floats, slopes: Floats
 ) -> None:
@@ -134,7 +121,7 @@ def _runge_kutta(
         state[axis] += step / 6 * (slopes[0, axis] + 2 * (slopes[1, axis] + slopes[2, axis]) + slopes[3, axis])
 
 
-@_exact_kernel
+@kernel
 def integrate_flow(
     factors: Ints, coefficients: Floats, states: Floats, kicks: Floats, step: float, low: float, high: float
 ) -> int:
@@ -155,7 +142,7 @@ def integrate_flow(
     return len(states)
 
 
-@_exact_kernel
+@kernel
 def forecast_flow(
     factors: Ints, coefficients: Floats, starts: Floats, step: float, substeps: int, count: int
 ) -> Floats:

@@ -1,65 +1,83 @@
-"""Products of Jacobians, kept finite by renormalising after every factor."""
+"""Products of Jacobians, kept finite by orthonormalising after every factor (Benettin et al. 1980)."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
 from tsanalysis.kernels.compiled import kernel
 
-_TINY = 1e-150
+_TINY = 1e-300
 
 
-def carry_direction(jacobians: Floats, linked: np.ndarray) -> Floats:
-    """The unit tangent vector that enters each Jacobian. It starts along the first axis, and again after a break."""
-    directions = np.zeros(jacobians.shape[:2])
-    _carry(np.ascontiguousarray(jacobians), np.ascontiguousarray(linked), directions)
-    return directions
+class Product(NamedTuple):
+    """At each step, the log of the factor by which each tangent vector grew, and the first vector as it entered."""
+
+    stretches: Floats
+    directions: Floats
 
 
-def qr_stretches(jacobians: Floats) -> Floats:
-    """log |R[i, i]| at each step of the repeated QR decomposition of the product (Benettin et al. 1980)."""
-    stretches = np.zeros(jacobians.shape[:2])
-    _decompose(np.ascontiguousarray(jacobians), stretches)
-    return stretches
+def carry_tangents(
+    jacobians: Floats, start: Floats | None = None, linked: np.ndarray | None = None, least: float = 1e-12
+) -> Product:
+    """Carry the tangent vectors `start` (rows; by default the axes) along Jacobians shaped (..., step, row, column).
+
+    Any leading axes hold separate chains. A Jacobian of one row stands for the companion matrix with that first row.
+    The vectors start afresh after each step that is not `linked` to the next. The share `least` of each vector passes
+    through every factor, which keeps the frame whole under a singular Jacobian.
+    """
+    *chains, steps, rows, size = jacobians.shape
+    frame = np.array(np.eye(size) if start is None else start, dtype=float, order="C", ndmin=2)
+    flat = np.ascontiguousarray(jacobians.reshape(int(np.prod(chains)), steps, rows, size), dtype=float)
+    stretches, directions = np.empty((len(flat), steps, len(frame))), np.empty((len(flat), steps, size))
+    _carry(
+        flat, frame, np.ones(steps, dtype=bool) if linked is None else np.array(linked), least, stretches, directions
+    )
+    return Product(stretches.reshape(*chains, steps, len(frame)), directions.reshape(*chains, steps, size))
+
+
+def mean_growth(jacobians: Floats, count: int) -> Floats:
+    """The `count` largest exponents per step of one long chain, whose first tenth serves to align the vectors."""
+    # The vectors lie along no axis, as an axis may be one that the map ignores.
+    size = jacobians.shape[2]
+    start = 1 / (2 + np.arange(count)[:, None] + np.arange(size)) + np.eye(count, size)
+    return np.sort(carry_tangents(jacobians, start).stretches[len(jacobians) // 10 :].mean(axis=0))[::-1]
 
 
 @kernel
-def _carry(jacobians: Floats, linked: np.ndarray, directions: Floats) -> None:
-    size = directions.shape[1]
-    directions[0, 0] = 1.0
-    for step in range(len(jacobians) - 1):
-        length = 0.0
-        for row in range(size):
-            for column in range(size):
-                directions[step + 1, row] += jacobians[step, row, column] * directions[step, column]
-            length += directions[step + 1, row] ** 2
-        carried = linked[step] and length > _TINY
-        for row in range(size):
-            directions[step + 1, row] = directions[step + 1, row] / np.sqrt(length) if carried else 1.0 * (row == 0)
-
-
-@kernel
-def _decompose(jacobians: Floats, stretches: Floats) -> None:
-    size = stretches.shape[1]
-    frame, image = np.zeros((size, size)), np.zeros((size, size))
-    for axis in range(size):
-        frame[axis, axis] = 1.0
-    for step in range(len(jacobians)):
-        for vector in range(size):
-            for row in range(size):
-                # The tiny share of the old vector keeps the frame whole under a singular Jacobian.
-                image[vector, row] = 1e-12 * frame[vector, row]
-                for column in range(size):
-                    image[vector, row] += jacobians[step, row, column] * frame[vector, column]
-        for vector in range(size):
-            for earlier in range(vector):
-                overlap = 0.0
+def _carry(
+    jacobians: Floats, start: Floats, linked: np.ndarray, least: float, stretches: Floats, directions: Floats
+) -> None:
+    (count, size), given = start.shape, jacobians.shape[2]
+    frame, image = np.empty((count, size)), np.empty(size)
+    for chain in range(len(jacobians)):
+        for step in range(jacobians.shape[1]):
+            for vector in range(count):
                 for row in range(size):
-                    overlap += image[vector, row] * frame[earlier, row]
+                    if step == 0 or not linked[step - 1]:
+                        frame[vector, row] = start[vector, row]
+                    if vector == 0:
+                        directions[chain, step, row] = frame[0, row]
                 for row in range(size):
-                    image[vector, row] -= overlap * frame[earlier, row]
-            length = _TINY
-            for row in range(size):
-                length += image[vector, row] ** 2
-            stretches[step, vector] = np.log(length) / 2
-            for row in range(size):
-                frame[vector, row] = image[vector, row] / np.sqrt(length)
+                    total = least * frame[vector, row]
+                    if row < given:
+                        for column in range(size):
+                            total += jacobians[chain, step, row, column] * frame[vector, column]
+                    else:
+                        total += frame[vector, row - 1]
+                    image[row] = total
+                for turn in range(2 * vector):  # Twice, as rounding spoils one pass under a nearly singular Jacobian.
+                    earlier, overlap = turn % vector, 0.0
+                    for row in range(size):
+                        overlap += image[row] * frame[earlier, row]
+                    for row in range(size):
+                        image[row] -= overlap * frame[earlier, row]
+                largest, square = _TINY, 0.0
+                for row in range(size):
+                    largest = max(largest, abs(image[row]))
+                for row in range(size):
+                    square += (image[row] / largest) ** 2
+                length = largest * np.sqrt(max(square, 1.0))
+                stretches[chain, step, vector] = np.log(length)
+                for row in range(size):
+                    frame[vector, row] = image[row] / length

@@ -1,17 +1,23 @@
 """The interface that every model shares."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator
 
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.errors import InputError, Refusal, check_whole
+from tsanalysis.core.record import Record, as_record
+from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.transform import Transform
+from tsanalysis.signal.regression import LEAST_VARIANCE, log_density
+
+PATHS = 400
 
 
-class Model(BaseEstimator, ABC):
-    """A model in the style of scikit-learn: settings go to the constructor, and what `fit` learns ends in "_".
+class Model(ABC):
+    """Settings go to the constructor, and what `fit` learns ends in "_", as in scikit-learn.
 
     After `fit`, `valid_` says whether the data supported a model, and `reason_` why not.
     """
@@ -21,9 +27,7 @@ class Model(BaseEstimator, ABC):
 
     def fit(self, series: SeriesLike, *, step: float | None = None) -> Self:
         """Learn from one series, or from a list of replicates. No lag crosses a gap or a join."""
-        self.valid_, self.reason_ = True, None
-        self._fit(as_replicates(series, step))
-        return self
+        return self._attempt(partial(self._fit, Record.of_replicates(series, step)))
 
     def predict(self, series: SeriesLike = None, *, horizon: int = 1) -> Floats:
         """Predictions in the data's units.
@@ -32,10 +36,7 @@ class Model(BaseEstimator, ABC):
         With no series, the entries are the `horizon` values that follow the fitted data.
         """
         check_whole("horizon", horizon)
-        if series is None:
-            return self.simulate(horizon)
-        self._require_valid()
-        return self._predict(as_series(series).values, horizon)
+        return self.simulate(horizon) if series is None else self._predict(self._values_of(series), horizon)
 
     def simulate(self, n: int) -> Floats:
         """A free run of `n` values from the end of the fitted data, with noise only if the model is noise-driven."""
@@ -43,8 +44,32 @@ class Model(BaseEstimator, ABC):
         self._require_valid()
         return self._simulate(n)
 
+    def draw(self, n: int, *, after: SeriesLike = None, paths: int = PATHS, seed: Any = 0) -> Floats:
+        """Possible futures of `n` values, a row each, under the model's own noise.
+
+        They follow the series `after`, by default the fitted data. `seed` is a whole number or a NumPy Generator.
+        """
+        check_whole("n", n)
+        check_whole("paths", paths)
+        if not isinstance(seed, np.random.Generator):
+            check_whole("seed", seed, least=0)
+        self._require_valid()
+        return self._draw(None if after is None else self._values_of(after), n, paths, np.random.default_rng(seed or 0))
+
+    def log_scores(self, series: SeriesLike) -> Floats:
+        """The log density of each value given those before it, in the data's units; NaN where they are lacking.
+
+        Compare models on values that neither was fitted to.
+        """
+        return self._log_scores(self._values_of(series))
+
+    def jacobians(self, series: SeriesLike) -> Floats:
+        """For each value, the matrix that carries a small change of the model's state on; NaN where it is lacking."""
+        return self._jacobians(self._values_of(series))
+
     @abstractmethod
-    def _fit(self, replicates: list[Series]) -> None: ...
+    def _fit(self, record: Record) -> None:
+        """Learn, or raise a Refusal."""
 
     @abstractmethod
     def _predict(self, values: Floats, horizon: int) -> Floats: ...
@@ -52,8 +77,29 @@ class Model(BaseEstimator, ABC):
     @abstractmethod
     def _simulate(self, n: int) -> Floats: ...
 
+    @abstractmethod
+    def _draw(self, values: Floats | None, n: int, paths: int, rng: np.random.Generator) -> Floats: ...
+
+    @abstractmethod
+    def _log_scores(self, values: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _jacobians(self, values: Floats) -> Floats: ...
+
+    def _attempt(self, learn: Callable[[], None]) -> Self:
+        self.valid_, self.reason_ = True, None
+        try:
+            learn()
+        except Refusal as refusal:
+            self._refuse(str(refusal))
+        return self
+
     def _refuse(self, reason: str) -> None:
         self.valid_, self.reason_ = False, reason
+
+    def _values_of(self, series: SeriesLike) -> Floats:
+        self._require_valid()
+        return as_record(series).series.values
 
     def _require_valid(self) -> None:
         if not hasattr(self, "valid_"):
@@ -62,19 +108,8 @@ class Model(BaseEstimator, ABC):
             raise InputError(f"This {type(self).__name__} is not a valid model: {self.reason_}")
 
 
-def as_replicates(series: SeriesLike, step: float | None = None) -> list[Series]:
-    """One series, or a list or dict of series with the same step, as a list of Series."""
-    if isinstance(series, dict):
-        series = list(series.values())
-    several = isinstance(series, list | tuple) and len(series) > 0 and all(np.ndim(part) > 0 for part in series)
-    replicates = [as_series(part, step) for part in (series if several else [series])]
-    steps = sorted({replicate.step for replicate in replicates})
-    if not np.isclose(steps[0], steps[-1], atol=0):
-        raise InputError(f"Replicates must share one step, but these have steps {steps}. Fit them separately.")
-    return replicates
-
-
-def join_replicates(parts: list[Floats], reach: int) -> Floats:
-    """Replicates end to end, with a gap between them that no lag of up to `reach` samples can cross."""
-    gap = np.full(reach, np.nan)
-    return np.concatenate([piece for part in parts for piece in (gap, part)][1:])
+def scores_in_units(transform: Transform, values: Floats, expected: Floats, deviations: Floats | float) -> Floats:
+    """The log density of values whose transforms were `expected` with these standard deviations."""
+    states = transform.forward(values)
+    slopes = transform.log_slope(np.where(np.isnan(states), np.nan, values)) - np.log(transform.size)
+    return log_density(states - expected, np.maximum(np.square(deviations), LEAST_VARIANCE)) + slopes

@@ -1,90 +1,126 @@
-"""What GaussianProcess and SMap share: replicates end to end, and a map on delay coordinates stepped forward."""
+"""Models of the next value as a function of earlier ones. Stepping forward, gaps and noise are handled here for all."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Floats, Ints, Series
-from tsanalysis.core.support import is_constant
-from tsanalysis.models.base import Model, join_replicates
-from tsanalysis.models.gp.map import Form
-from tsanalysis.signal.memory import memory_of
-from tsanalysis.signal.periods.harmonics import calendar_season
-from tsanalysis.signal.regression import lag_table
-from tsanalysis.signal.scales import is_abundance
+from tsanalysis.core.lags import companion, complete_before, fill_forward, following, lagged
+from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.transform import Transform
+from tsanalysis.models.base import Model, scores_in_units
+from tsanalysis.signal.regression import shocks
 
-_FEWEST_VALUES = 12
-_LONGEST_CENSUS = 500
+# Gaps before an origin are predicted on the way from at most this far back.
+_LONGEST_RUN_UP = 300
+Advance: TypeAlias = Callable[[Floats, Ints], Floats]
 
 
 class DelayModel(Model):
-    """After `fit`: `dimension_`, `delay_`, `transform_`, `season_` (a period in units of time, or None) and `trend_`.
+    """x[t] follows from x[t - lag] for each of `_lags`, and from t, under `_transform`.
 
-    A season and a trend count time from the first value of each replicate, and of any series given to `predict`.
+    `_noise` is the standard deviation of a step, and `_last` the fitted data that a run goes on from. Time counts from
+    the first value of each replicate, and of any series given later.
     """
 
-    dimension: int | None
-    delay: int | None
-    dimension_: int
-    _form: Form
+    _lags: Ints
+    _transform: Transform
+    _last: Floats
+    _noise: float
+    _never_negative = False
+    _ROWS_AT_ONCE = 500
 
     @abstractmethod
-    def _learn(self, values: Floats, times: Ints, season: float | None) -> bool:
-        """Set `_form` and `dimension_`; False if no model can be fitted."""
+    def _advance(self, earlier: Floats, times: Ints) -> Floats:
+        """The expected state after each row of complete lags."""
 
     @abstractmethod
-    def _advance(self, lags: Floats, times: Ints) -> Floats:
-        """The state that follows each row of complete lags."""
+    def _slopes(self, earlier: Floats, times: Ints) -> Floats:
+        """Its derivative by each lag."""
 
-    def _fit(self, replicates: list[Series]) -> None:
-        check_whole("dimension", self.dimension)
-        check_whole("delay", self.delay)
-        longest = max(replicates, key=len)
-        finely_sampled = longest.observed > _LONGEST_CENSUS
-        usual = max(min(memory_of(longest.values) // 2, len(longest) // 100), 1) if finely_sampled else 1
-        self.delay_ = self.delay or usual
-        gap = min(self.delay_, len(longest))
-        values = join_replicates([part.values for part in replicates], gap)
-        times = np.nan_to_num(join_replicates([np.arange(len(part), dtype=float) for part in replicates], gap))
-        if np.isfinite(values).sum() < _FEWEST_VALUES:
-            return self._refuse(f"it needs at least {_FEWEST_VALUES} values, and has {np.isfinite(values).sum()}.")
-        if is_constant(values):
-            return self._refuse("the series is constant.")
-        if not self._learn(values, times.astype(int), calendar_season(longest)):
-            return self._refuse("too few runs are unbroken for this dimension and delay.")
-        chosen = self._form.describe(longest.step)
-        self.transform_, self.season_, self.trend_ = chosen["transform"], chosen["season"], chosen["trend"]
-        self._last, self._floor = replicates[-1].values, 0 if is_abundance(values) else -np.inf
-        return None
+    def _predictive(self, earlier: Floats, times: Ints) -> tuple[Floats, Floats | float]:
+        """The mean and the standard deviation of that state."""
+        return self._advance(earlier, times), self._noise
+
+    def _shaken(self, horizon: int, paths: int, rng: np.random.Generator) -> Advance:
+        """`_advance` with noise, for one draw of all the paths."""
+        return lambda earlier, times: self._advance(earlier, times) + self._noise * shocks(rng, len(earlier))
+
+    def predict_from(self, series: SeriesLike, origins: Ints, horizon: int) -> Floats:
+        """For each origin (rows), the `horizon` values from that position on, given only the values before it."""
+        check_whole("horizon", horizon)
+        return self._run_from(self._values_of(series), np.asarray(origins), horizon, self._advance)
 
     def _predict(self, values: Floats, horizon: int) -> Floats:
-        steps = -(-horizon // self.delay_)
-        lags = lag_table(self._form.scale.forward(values), self.dimension_, self.delay_)
-        starts = np.flatnonzero(np.isfinite(lags).all(axis=1))
-        starts = starts[starts + (steps - 1) * self.delay_ < len(values)]
-        predicted, lags = np.full(len(values), np.nan), lags[starts]
-        if len(starts):
-            for step in range(steps):
-                lags = np.column_stack([self._in_blocks(lags, starts + step * self.delay_), lags[:, :-1]])
-            predicted[starts + (steps - 1) * self.delay_] = self._in_units(lags[:, 0])
-        return predicted
+        stride, states = self._stride, self._transform.forward(values)
+        steps, predicted = -(-horizon // stride), np.full(len(values), np.nan)
+        lead, back = (steps - 1) * stride, np.arange(self._reach, 0, -stride)
+        for firsts in self._blocks(np.arange(len(values) - lead)):
+            paths = np.pad(lagged(states, back, firsts), ((0, 0), (0, steps)), constant_values=np.nan)
+            fill_forward(self._advance, paths, self._lags, firsts - self._reach, stride)
+            predicted[firsts + lead] = paths[:, -1]
+        return self._in_units(predicted)
 
     def _simulate(self, n: int) -> Floats:
-        """Gaps near the end are predicted on the way."""
-        states = np.append(self._form.scale.forward(self._last), np.full(n, np.nan))
-        offsets = self.delay_ * np.arange(1, self.dimension_ + 1)
-        for start in range(offsets[-1], len(states), self.delay_):
-            now = np.arange(start, min(start + self.delay_, len(states)))
-            now = now[np.isnan(states[now]) & np.isfinite(states[now[:, None] - offsets]).all(axis=1)]
-            if len(now):
-                states[now] = self._advance(states[now[:, None] - offsets], now)
-        if np.isnan(states[-n:]).any():
-            raise InputError("The last replicate has no unbroken run to start from. Put a longer one last.")
-        return self._in_units(states[-n:])
+        """Gaps near the end are predicted on the way. Samples that no lag connects run side by side."""
+        stride, states = self._stride, self._transform.forward(self._last)
+        first = complete_before(states, self._reach or 1).max(initial=self._reach) - self._reach
+        length = len(states) - first + n
+        paths = np.append(states[first:], np.full(n + -length % stride, np.nan)).reshape(-1, stride).T
+        fill_forward(self._advance, paths, self._lags, first + np.arange(stride), stride)
+        if np.isnan(run := paths.T.ravel()[length - n : length]).any():
+            raise InputError(
+                "The last replicate has no unbroken run to start from. Put a longer one last, or give a smaller delay."
+            )
+        return self._in_units(run)
 
-    def _in_blocks(self, lags: Floats, times: Ints) -> Floats:
-        return np.concatenate([self._advance(lags[i : i + 500], times[i : i + 500]) for i in range(0, len(lags), 500)])
+    def _draw(self, values: Floats | None, n: int, paths: int, rng: np.random.Generator) -> Floats:
+        """Gaps near the end are drawn too, so they add to the doubt."""
+        values = self._last if values is None else values
+        return self._run_from(values, np.full(paths, len(values)), n, self._shaken(n, paths, rng))
+
+    def _log_scores(self, values: Floats) -> Floats:
+        expected, deviations = np.full((2, len(values)), np.nan)
+        for earlier, times in self._complete_rows(values):
+            expected[times], deviations[times] = self._predictive(earlier, times)
+        return scores_in_units(self._transform, values, expected, deviations)
+
+    def _jacobians(self, values: Floats) -> Floats:
+        rows = np.full((len(values), self._reach // self._stride), np.nan)
+        for earlier, times in self._complete_rows(values):
+            rows[times] = 0
+            rows[times[:, None], self._lags // self._stride - 1] = self._slopes(earlier, times)
+        return companion(rows)
+
+    @property
+    def _reach(self) -> int:
+        return int(self._lags.max(initial=0))
+
+    @property
+    def _stride(self) -> int:
+        return int(np.gcd.reduce(self._lags)) or 1
+
+    def _run_from(self, values: Floats, origins: Ints, horizon: int, advance: Advance) -> Floats:
+        """Runs begin at the last unbroken stretch before the origins. Failing one, the first gaps count as average."""
+        states, reach = self._transform.forward(values), self._reach
+        unbroken = np.append(0, complete_before(states, reach)) if reach else np.sort(origins)
+        run_up = reach + min(
+            (origins - unbroken[np.searchsorted(unbroken, origins, "right") - 1]).max(), _LONGEST_RUN_UP
+        )
+        paths = np.pad(following(states, origins - run_up, run_up), ((0, 0), (0, horizon)), constant_values=np.nan)
+        np.nan_to_num(paths[:, :reach], copy=False)
+        fill_forward(advance, paths, self._lags, origins - run_up)
+        return self._in_units(paths[:, run_up:])
+
+    def _complete_rows(self, values: Floats) -> Iterator[tuple[Floats, Ints]]:
+        earlier = lagged(self._transform.forward(values), self._lags)
+        return ((earlier[times], times) for times in self._blocks(np.flatnonzero(np.isfinite(earlier).all(axis=1))))
+
+    def _blocks(self, times: Ints) -> list[Ints]:
+        return [times[first : first + self._ROWS_AT_ONCE] for first in range(0, len(times), self._ROWS_AT_ONCE)]
 
     def _in_units(self, states: Floats) -> Floats:
-        return np.maximum(self._form.scale.inverse(states), self._floor)
+        values = self._transform.inverse(states)
+        return np.maximum(values, 0) if self._never_negative else values

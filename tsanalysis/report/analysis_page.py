@@ -11,16 +11,9 @@ from tsanalysis.report.page import render, section, settings_text
 from tsanalysis.report.style import floats, sentence
 from tsanalysis.report.views import Data
 from tsanalysis.report.views.attractor import axis_labels
+from tsanalysis.study import tools
+from tsanalysis.study.study import Tool
 
-_CHAPTERS = {
-    "The data": ("time_plot", "power_spectrum", "autocorrelation"),
-    "What kind of dynamics": ("verdict", "surrogate_test", "lyapunov", "divergence", "regime"),
-    "How far ahead": ("forecast", "prediction"),
-    "The state space": ("attractor", "mutual_information", "false_neighbours", "cao", "local_dimension"),
-    "The geometry": ("section", "return_map", "correlation_dimension"),
-}
-_MEASURES = ("sample_entropy", "hurst", "dfa")
-FIGURED = frozenset(name for names in _CHAPTERS.values() for name in names) - {"attractor"}
 _CANVAS_UNITS = 1000
 
 
@@ -29,18 +22,21 @@ def render_analysis(data: Data, command: str | None = None, drawn: Mapping[str, 
 
     `drawn` holds the images of any results that have been drawn already.
     """
-    shown = {name for names in _CHAPTERS.values() for name in names if _has_content(data[name])}
-    chapters = {
-        title: [_section(data[name], (drawn or {}).get(name)) for name in names if name in shown]
-        for title, names in _CHAPTERS.items()
-    }
-    skipped = [data[name] for names in _CHAPTERS.values() for name in names if name not in shown]
-    measures = [data[name] for name in _MEASURES]
+    chapters: dict[str, list[dict[str, Any]]] = {}
+    skipped, measures = [], []
+    # A stored result lacks the tools that were added after it.
+    for tool in (tool for tool in tools.TOOLS if tool.name in data):
+        if tool.chapter is None:
+            measures.append(data[tool.name])
+        elif _has_content(data[tool.name]):
+            chapters.setdefault(tool.chapter, []).append(_section(data[tool.name], (drawn or {}).get(tool.name)))
+        else:
+            skipped.append(data[tool.name])
     return render(
         "analysis.html",
         title=data["name"],
         command=command or _python_call(data),
-        chapters={title: sections for title, sections in chapters.items() if sections},
+        chapters=chapters,
         measures=[" ".join([views.summary(each), *each["notes"]]) for each in measures if not each["reason"]],
         skipped=[
             (sentence(each.get("measure") or views.view_of(each).TITLE), sentence(each["reason"].rstrip(".")) + ".")
@@ -54,6 +50,11 @@ def render_analysis(data: Data, command: str | None = None, drawn: Mapping[str, 
 def render_overview(data: Data) -> str:
     """The finding and the series, for a notebook."""
     return render("overview.html", title=data["name"], series=section(data["time_plot"]), **_finding(data))
+
+
+def has_images(tool: Tool) -> bool:
+    """Whether the page shows figures of this tool. The attractor has a canvas instead."""
+    return tool.chapter is not None and tool.name != "attractor"
 
 
 def _finding(data: Data) -> dict[str, Any]:

@@ -8,6 +8,9 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from tsanalysis.core.envelope import envelope_opening
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import number
 from tsanalysis.report.style import printable
 from tsanalysis.report.views import Data
 
@@ -17,7 +20,7 @@ COLUMNS = (
     *("method", "reason", "notes", "page"),
 )
 _CSV_OPENING = ",".join(COLUMNS[:4])
-_JSON_OPENING = '{"schema": 1, "summary": ['
+_JSON_OPENING = envelope_opening("summary")
 # A spreadsheet may split at a semicolon or tab too, whatever the quotes say.
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 _NAME_WIDTH = 40
@@ -68,7 +71,9 @@ def summary_text(rows: Sequence[Data], most: int | None = None) -> str:
     """An aligned table of the first `most` rows, and the tally of all."""
     from rich.cells import cell_len, set_cell_size
 
-    table: list[tuple[str, ...]] = [("series", "values", "verdict", "P(chaos)", "largest exponent (90 % interval)")]
+    table: list[tuple[str, ...]] = [
+        ("series", "values", "verdict", "P(chaos)", f"largest exponent ({PERCENT} interval)")
+    ]
     table += [tuple(map(printable, _shown(row))) for row in rows[:most]]
     widths = [max(cell_len(cells[at]) for cells in table) for at in range(4)]
     # Long names often differ only at their ends, so they overflow their column rather than lose them.
@@ -90,8 +95,6 @@ def render_index(title: str, rows: Sequence[Data], folder: str, command: str | N
 
 
 def _shown(row: Data) -> tuple[str, ...]:
-    from tsanalysis.report.style import number
-
     if row["label"] == FAILED:
         return row["name"], "", FAILED, "", row["reason"]
     value, low, high = (number(row[key]) for key in ("lyapunov", "lyapunov_low", "lyapunov_high"))

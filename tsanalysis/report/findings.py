@@ -1,7 +1,8 @@
 """An analysis in a few plain sentences, for the top of a report and for the terminal."""
 
+from tsanalysis.core.phrases import duration, number
 from tsanalysis.report import views
-from tsanalysis.report.style import duration, estimate, number, sentence
+from tsanalysis.report.style import estimate, sentence
 from tsanalysis.report.views import Data
 from tsanalysis.report.views.verdict import METHODS
 

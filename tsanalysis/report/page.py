@@ -8,8 +8,9 @@ from typing import Any
 
 import jinja2
 
+from tsanalysis.core.phrases import number
 from tsanalysis.report import views
-from tsanalysis.report.style import number, sentence
+from tsanalysis.report.style import sentence
 from tsanalysis.report.views import Data
 
 _LIBRARIES = ("tsanalysis", "numpy", "scipy", "numba", "pandas", "scikit-learn", "statsmodels", "nolds", "matplotlib")

@@ -1,4 +1,4 @@
-"""Colours, numbers and marks shared by all views."""
+"""Colours, estimates and marks shared by all views."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import number
 from tsanalysis.core.series import Floats
 
 if TYPE_CHECKING:
@@ -30,23 +32,11 @@ def floats(values: Any) -> Floats:
     return np.array(values, dtype=float)
 
 
-def number(value: float | None, digits: int = 3) -> str:
-    """A number to a few significant digits, without an exponent for everyday sizes."""
-    if value is None:
-        return "–"
-    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
-
-
 def estimate(value: float | None, low: float | None, high: float | None, unit: str = "") -> str:
     """A value, its unit and its 90 % interval, with enough digits to tell the ends apart."""
     digits = next((count for count in range(3, 9) if number(low, count) != number(high, count)), 3)
     interval = f"{number(low, digits)} to {number(high, digits)}"
-    return f"{number(value, digits)}{' ' + unit if unit else ''} (90 % interval {interval})"
-
-
-def duration(amount: float, unit: str, digits: int = 3) -> str:
-    """A length of time in words: 1 year, 9.5 years."""
-    return f"{number(amount, digits)} {unit}{'' if amount == 1 else 's'}"
+    return f"{number(value, digits)}{' ' + unit if unit else ''} ({PERCENT} interval {interval})"
 
 
 def sentence(text: str) -> str:

@@ -1,74 +1,94 @@
-"""The plain autoregression that a forecast has to beat."""
+"""Linear fits of a series on its own past. `fixed` holds regressors that depend on time alone, a constant first."""
 
 import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
+from tsanalysis.core.lags import complete_times, lag_table, lagged
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.signal.regression import lag_table, least_squares
+from tsanalysis.core.transform import Transform, usual_transforms
+from tsanalysis.signal.regression import backed_off, least_squares, left_out_scores
 
-# Above this length statsmodels' import and its search would cost more than the whole forecast.
+_MOST_JUDGED = 5000
+# Above this length statsmodels' import and its search would cost more than a whole forecast.
 _MOST_FOR_STATSMODELS = 500
-_MOST_ROWS = 20_000
-_LONGEST_RUN_UP = 300
 
 
 @dataclass(frozen=True, eq=False)
-class Autoregression:
-    """x[t] = intercept + Σ slopes[j] x[t-1-j] + noise of standard deviation `noise`."""
+class LagFit:
+    """Least squares on the rows that cross no gap. `weights` are those of the fixed regressors, then of lag 1, 2..."""
 
-    intercept: float
-    slopes: Floats
-    noise: float
+    design: Floats
+    target: Floats
+    weights: Floats
 
-    def ahead(self, states: Floats, origins: Ints, horizon: int) -> Floats:
-        """From the states before each origin, the next `horizon`. Missing lags are themselves predicted."""
-        order = len(self.slopes)
-        run_up = order if np.isfinite(states).all() else order + _LONGEST_RUN_UP
-        padded = np.concatenate([np.full(run_up, np.nan), states])
-        paths = np.full((len(origins), run_up + horizon), np.nan)
-        paths[:, :run_up] = padded[origins[:, None] + np.arange(run_up)]
-        opening = paths[:, :order]
-        opening[np.isnan(opening)] = np.nanmean(states[: origins.min()])
-        for now in order + np.flatnonzero(np.isnan(paths[:, order:]).any(axis=0)):
-            expected = np.clip(self.intercept + paths[:, now - order : now] @ self.slopes[::-1], -1e6, 1e6)
-            paths[:, now] = np.where(np.isnan(paths[:, now]), expected, paths[:, now])
-        return paths[:, run_up:]
-
-    def spreads(self, horizon: int) -> Floats:
-        """The standard deviation of the error at each horizon."""
-        order = len(self.slopes)
-        response = np.zeros(order + horizon)
-        response[order] = 1
-        for now in range(order + 1, order + horizon):
-            response[now] = np.clip(response[now - order : now] @ self.slopes[::-1], -1e6, 1e6)
-        return self.noise * np.sqrt(np.cumsum(response[order:] ** 2))
+    @property
+    def residuals(self) -> Floats:
+        return self.target - self.design @ self.weights
 
 
-def fit_autoregression(states: Floats) -> Autoregression:
-    """statsmodels' AutoReg with its order chosen by AIC; for gappy or long series, the same fit by hand."""
+def fit_lags(states: Floats, order: int, fixed: Floats | None = None) -> LagFit:
+    """The autoregression of one order."""
+    design = _design(states, order, fixed)
+    rows = np.isfinite(design).all(axis=1) & np.isfinite(states)
+    return LagFit(design[rows], states[rows], least_squares(design[rows], states[rows]))
+
+
+def scores_by_order(
+    states: Floats, most: int, fixed: Floats | None = None, delay: int = 1, source: Floats | None = None
+) -> list[Floats]:
+    """For each order from 0, every value's leave-one-out log score, on lags of `source` (by default of the states).
+
+    Where a gap silences an order, the one below it speaks, so that all are judged on the same values.
+    """
+    design = _design(states if source is None else source, most, fixed, delay)
+    scores = [left_out_scores(design[:, :1], states)]
+    for width in range(design.shape[1] - most, design.shape[1] + 1):
+        scores.append(backed_off(left_out_scores(design[:, :width], states), scores[-1]) if width > 1 else scores[0])
+    return scores[1:]
+
+
+def order_by_aic(states: Floats) -> int:
+    """By statsmodels where it can be used, and by the same criterion for gappy or long series."""
     most = min(int(np.isfinite(states).sum()) // 5, 12 if len(states) <= _MOST_FOR_STATSMODELS else 30)
     if len(states) > _MOST_FOR_STATSMODELS or np.isnan(states).any() or not most:
-        return on_complete_rows(states[-_MOST_ROWS:], most)
+        return order_on_complete_rows(states, most)
     from statsmodels.tsa.ar_model import ar_select_order
 
     with warnings.catch_warnings(action="ignore"):  # A series that repeats exactly has no error to take the log of.
-        fit = ar_select_order(states, most, ic="aic").model.fit()
-    return Autoregression(float(fit.params[0]), fit.params[1:], float(np.sqrt(fit.sigma2)))
+        return len(ar_select_order(states, most, ic="aic").ar_lags or ())
 
 
-def on_complete_rows(states: Floats, most: int) -> Autoregression:
-    """Least squares on the rows that cross no gap, with the order of least AIC up to `most`."""
-    table = np.column_stack([states, np.ones(len(states)), lag_table(states, most)])
-    complete = np.logical_and.accumulate(np.isfinite(table), axis=1)
-    while most and complete[:, most + 1].sum() < 3 * (most + 1):
+def order_on_complete_rows(states: Floats, most: int) -> int:
+    """The order of least AIC, up to `most` or to what the gaps leave rows for."""
+    while most and len(complete_times(states, range(most + 1))) < 3 * (most + 1):
         most -= 1
-    rows = table[complete[:, most + 1], : most + 2]
+    rows = np.column_stack([states, _design(states, most)])[complete_times(states, range(most + 1))]
     gram = rows.T @ rows
     root = np.linalg.cholesky(gram[1:, 1:] + 1e-10 * len(rows) * np.eye(most + 1))
     squares = np.maximum(gram[0, 0] - np.cumsum(np.linalg.solve(root, gram[1:, 0]) ** 2), 1e-10 * len(rows))
-    order = int((len(rows) * np.log(squares) + 2 * np.arange(most + 1)).argmin())
-    rows = table[complete[:, order + 1], : order + 2]
-    weights = least_squares(rows[:, 1:], rows[:, 0])
-    return Autoregression(float(weights[0]), weights[1:], float((rows[:, 0] - rows[:, 1:] @ weights).std()))
+    return int((len(rows) * np.log(squares) + 2 * np.arange(most + 1)).argmin())
+
+
+def direct_forecasts(states: Floats, lags: Ints, learnt: Ints, asked: Ints, horizons: Ints) -> Floats:
+    """From the times `asked`, by a fit for each horizon on the times `learnt`. Gaps count as zero."""
+    filled = np.nan_to_num(states)
+    known, wanted = (np.column_stack([np.ones(len(at)), lagged(filled, lags, at)]) for at in (learnt, asked))
+    return wanted @ np.linalg.lstsq(known, lagged(filled, -horizons, learnt), rcond=1e-6)[0]
+
+
+def best_transform(values: Floats, like: Floats | None = None) -> Transform:
+    """That under which two lags best predict the latest values. It reaches all of `like`, by default the values."""
+    recent = values[: np.flatnonzero(np.isfinite(values))[-1] + 1][-_MOST_JUDGED:]
+
+    def score(transform: Transform) -> float:
+        scores = scores_by_order(transform.forward(recent), 2)[-1] + transform.log_slope(recent)
+        # Populations grow by factors, so the logarithm is given a head start.
+        return float(np.nansum(scores)) + 3 * (transform.kind == "log")
+
+    return max(usual_transforms(values if like is None else like), key=score)
+
+
+def _design(states: Floats, order: int, fixed: Floats | None = None, delay: int = 1) -> Floats:
+    return np.column_stack([np.ones(len(states)) if fixed is None else fixed, lag_table(states, order, delay)])

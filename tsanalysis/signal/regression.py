@@ -1,4 +1,4 @@
-"""Lag tables, least squares and leave-one-out scores, with gaps skipped."""
+"""Least squares and leave-one-out scores, with gaps skipped."""
 
 import math
 
@@ -7,30 +7,24 @@ import numpy as np
 from tsanalysis.core.series import Floats
 
 # Errors are scored by Student's t, so that one freak value cannot decide between two models.
-_DEGREES = 8.0
-_T_CONSTANT = math.lgamma((_DEGREES + 1) / 2) - math.lgamma(_DEGREES / 2) - 0.5 * math.log((_DEGREES - 1) * math.pi)
+DEGREES = 8.0
+_T_CONSTANT = math.lgamma((DEGREES + 1) / 2) - math.lgamma(DEGREES / 2) - 0.5 * math.log((DEGREES - 1) * math.pi)
 # No model is credited with errors of less than this variance, on a scale where the series has variance 1.
 LEAST_VARIANCE = 1e-6
-
-
-def lag_table(values: Floats, dimension: int, delay: int = 1) -> Floats:
-    """Row t holds values[t - delay], ..., values[t - dimension * delay], with NaN before the start."""
-    table = np.full((len(values), dimension), np.nan)
-    for column in range(dimension):
-        lag = (column + 1) * delay
-        table[lag:, column] = values[: max(len(values) - lag, 0)]
-    return table
-
-
-def spread_sample(length: int, share: float) -> np.ndarray:
-    """A mask of about this share of the positions, spread evenly and in step with no cycle."""
-    return np.arange(length) * (np.sqrt(5) - 1) / 2 % 1 < share
+# A fit needs this many more rows than terms to show its own error.
+FEWEST_SPARE = 4
 
 
 def log_density(errors: Floats, variances: Floats | float) -> Floats:
     """The log predictive density of each error."""
-    squares = errors**2 / (variances * (_DEGREES - 1))
-    return _T_CONSTANT - 0.5 * np.log(variances) - (_DEGREES + 1) / 2 * np.log1p(squares)
+    squares = errors**2 / (variances * (DEGREES - 1))
+    return _T_CONSTANT - 0.5 * np.log(variances) - (DEGREES + 1) / 2 * np.log1p(squares)
+
+
+def shocks(rng: np.random.Generator, count: int) -> Floats:
+    """Draws from the same distribution, with variance 1, in pairs of opposite sign so that their median is 0."""
+    half = rng.standard_t(DEGREES, -(-count // 2)) * np.sqrt(1 - 2 / DEGREES)
+    return np.concatenate([half, -half])[:count]
 
 
 def least_squares(design: Floats, target: Floats) -> Floats:
@@ -44,7 +38,7 @@ def left_out_scores(design: Floats, target: Floats) -> Floats:
     rows = np.isfinite(target) & np.isfinite(design).all(axis=1)
     design, target = design[rows], target[rows]
     spare = len(target) - design.shape[1]
-    if spare < 4:
+    if spare < FEWEST_SPARE:
         return scores
     solver = np.linalg.solve(_gram(design), design.T)
     residuals = target - design @ (solver @ target)

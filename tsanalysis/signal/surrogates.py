@@ -1,20 +1,22 @@
 """Tests for nonlinearity against surrogates that share a series' linear structure."""
 
-from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
-from statistics import NormalDist
 
 import numpy as np
+from scipy.special import ndtri
 
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.runs import runs_of
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
-from tsanalysis.core.support import is_constant, shortfall
-from tsanalysis.signal.memory import memory_of
-from tsanalysis.signal.periods.harmonics import calendar_season, season_of, strongest_period
-from tsanalysis.signal.regression import lag_table, least_squares
-from tsanalysis.signal.scales import best_scale, candidate_scales
+from tsanalysis.core.errors import InputError, check_choice, check_whole
+from tsanalysis.core.lags import complete_times
+from tsanalysis.core.record import Record, as_record
+from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.series import Floats, Series, SeriesLike
+from tsanalysis.core.support import bridged, is_constant, runs_of, shortfall
+from tsanalysis.core.transform import usual_transforms
+from tsanalysis.signal.autoregression import best_transform
+from tsanalysis.signal.correlation import memory_of
+from tsanalysis.signal.periods.lines import strongest_period
+from tsanalysis.signal.periods.seasons import calendar_season, season_of
+from tsanalysis.signal.regression import least_squares
 
 METHODS = ("iaaft", "seasonal")
 _FEWEST_VALUES, _MOST_VALUES = 20, 512
@@ -22,22 +24,20 @@ _LONGEST_BRIDGE = 3
 _ITERATIONS = 20
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SurrogateTest(Result):
+class SurrogateTest(Result, kind="surrogate_test"):
     """`statistic` is the share of a linear prediction's squared error that polynomial terms remove.
 
     `surrogates` holds the same for each surrogate, and `p_value` is the series' rank among them all. `nonlinear` says
     whether it is at most 0.05. Nonlinearity is needed for chaos but does not show it.
     """
 
-    VIEW = "surrogate_test"
-
     p_value: float | None = None
     nonlinear: bool | None = None
     statistic: float | None = None
-    surrogates: Floats = field(default_factory=lambda: np.empty(0))
+    surrogates: Floats = empty()
 
 
+@estimator(SurrogateTest)
 def surrogate_test(
     series: SeriesLike,
     *,
@@ -52,11 +52,11 @@ def surrogate_test(
     With method="seasonal" that noise rides on a season of `period` units of time: by default a year if the series has
     a calendar, and otherwise its strongest cycle.
     """
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
+    check_choice("method", method, METHODS)
     check_whole("surrogates", surrogates, least=19, most=9999)
     check_whole("seed", seed, least=0)
-    series = as_series(series, step)
+    record = as_record(series, step)
+    series = record.series
     if period is not None and (method != "seasonal" or not 2 <= period / series.step <= len(series) / 2):
         raise InputError(
             f'period needs method="seasonal" and must span from 2 samples to half the series, not {period!r}.'
@@ -68,13 +68,13 @@ def surrogate_test(
 
     if reason := shortfall(series, _FEWEST_VALUES):
         return unsupported(reason)
-    stride = _stride(series.values)
+    stride = _stride(record)
     season = _season(series, period) if method == "seasonal" else None
     if method == "seasonal" and season is None:
         return unsupported("the series shows no season; give its period")
     stride = max(min(stride, int(season / 6)), 1) if season else stride
     values = _longest_stretch(series.values[::stride])
-    if np.isfinite(lag_table(values, 3).sum(axis=1)).sum() < _FEWEST_VALUES - 5 or is_constant(values):
+    if len(complete_times(values, (1, 2, 3))) < _FEWEST_VALUES - 5 or is_constant(values):
         return unsupported(f"no stretch has {_FEWEST_VALUES} varied values without a long gap")
     copies, waves = _with_surrogates(values, season and season / stride, surrogates, np.random.default_rng(seed))
     gains = nonlinear_gains(copies, waves)
@@ -108,10 +108,10 @@ def nonlinear_gains(copies: Floats, waves: Floats) -> Floats:
     """For each row, the share of the error of a linear fit on its lags and on `waves` that polynomial terms remove."""
     length = copies.shape[1]
     linear, bent = (2, 1) if length < 45 else (3, 2) if length < 150 else (6, 3)
-    rows = np.flatnonzero(np.isfinite(lag_table(copies[0], linear).sum(axis=1) + copies[0]))
+    rows = complete_times(copies[0], range(linear + 1))
     while linear > 2 and len(rows) < length / 2:
         linear, bent = linear - 1, min(bent, linear - 2)
-        rows = np.flatnonzero(np.isfinite(lag_table(copies[0], linear).sum(axis=1) + copies[0]))
+        rows = complete_times(copies[0], range(linear + 1))
     lags = [copies[:, rows - lag] for lag in range(1, linear + 1)]
     squares = [a * b for a, b in combinations_with_replacement(lags[: max(bent, 2)], 2)]
     cubes = [a * b * c for a, b, c in combinations_with_replacement(lags[:bent], 3)]
@@ -128,11 +128,11 @@ def _with_surrogates(
 ) -> tuple[Floats, Floats]:
     """The series above its surrogates, all with its gaps, and the regressors that depend on time alone."""
     times, seen = np.arange(len(values), dtype=float), np.isfinite(values)
-    states = best_scale(values).forward(values) if season else _most_linear(values)
+    states = best_transform(values).forward(values) if season else _most_linear(values)
     waves = season_of(season, min(6, len(values) // 12)).design(times) if season else np.ones((len(values), 1))
     usual = waves @ least_squares(waves[seen], states[seen])
     # Short gaps are bridged only to give the surrogates a spectrum.
-    anomalies = np.interp(times, times[seen], (states - usual)[seen])
+    anomalies = bridged(states - usual)
     kept = _matching_ends(anomalies)
     copies = usual[kept] + np.vstack([anomalies[kept], iaaft(anomalies[kept], count, rng)])
     return np.where(seen[kept], copies, np.nan), waves[kept]
@@ -143,7 +143,9 @@ def _most_linear(values: Floats) -> Floats:
 
     Normal scores undo any rising function, but they also roughen a short, smooth series that needed none undone.
     """
-    renderings = np.array([*(scale.forward(values) for scale in candidate_scales(values)), _normal_scores(values)])
+    renderings = np.array(
+        [*(transform.forward(values) for transform in usual_transforms(values)), _normal_scores(values)]
+    )
     return renderings[nonlinear_gains(renderings, np.ones((len(values), 1))).argmin()]
 
 
@@ -151,7 +153,7 @@ def _normal_scores(values: Floats) -> Floats:
     seen = np.isfinite(values)
     _, level, counts = np.unique(values[seen], return_inverse=True, return_counts=True)
     scores = np.full(len(values), np.nan)
-    scores[seen] = np.array([NormalDist().inv_cdf(p) for p in (counts.cumsum() - counts / 2) / seen.sum()])[level]
+    scores[seen] = ndtri((counts.cumsum() - counts / 2) / seen.sum())[level]
     return scores
 
 
@@ -165,9 +167,9 @@ def _matching_ends(values: Floats) -> slice:
     return slice(int(first), len(values) - 2 - int(last))
 
 
-def _stride(values: Floats) -> int:
+def _stride(record: Record) -> int:
     """A finely sampled series is thinned, so that the stretch tested holds many of its swings."""
-    return max(min(memory_of(values) // 2, len(values) // _MOST_VALUES), 1)
+    return max(min(memory_of(record) // 2, len(record.series) // _MOST_VALUES), 1)
 
 
 def _season(series: Series, period: float | None) -> float | None:
@@ -176,7 +178,9 @@ def _season(series: Series, period: float | None) -> float | None:
     opening = _longest_stretch(series.values, 20_000)
     if len(opening) < _FEWEST_VALUES:
         return calendar_season(series)
-    return calendar_season(series) or strongest_period(best_scale(opening).forward(opening), np.arange(len(opening)))
+    return calendar_season(series) or strongest_period(
+        best_transform(opening).forward(opening), np.arange(len(opening))
+    )
 
 
 def _longest_stretch(values: Floats, most: int = _MOST_VALUES) -> Floats:

@@ -3,14 +3,14 @@
 Iterated surrogates keep the values exactly, at the price of a roughness that neighbour methods notice.
 """
 
-from statistics import NormalDist
-
 import numpy as np
+from scipy.special import ndtr
 
 from tsanalysis.core.series import Floats
+from tsanalysis.core.support import bridged
 
 _SCORES = np.linspace(-3, 3, 25)
-_SHARES = [NormalDist().cdf(score) for score in _SCORES]
+_SHARES = ndtr(_SCORES)
 
 
 def linear_twins(values: Floats) -> list[Floats]:
@@ -35,7 +35,7 @@ def _symmetric_logs(values: Floats) -> Floats | None:
     low, high = 1e-6, 10.0
     if not skew(low) < 0 < skew(high):
         return None
-    for _ in range(20):
+    for _ in range(20):  # Importing scipy.optimize would take longer than a whole exponent.
         middle = np.sqrt(low * high)
         low, high = (middle, high) if skew(middle) < 0 else (low, middle)
     return np.log(height + high)
@@ -43,7 +43,7 @@ def _symmetric_logs(values: Floats) -> Floats | None:
 
 def _with_random_phases(values: Floats) -> Floats:
     known, times = np.isfinite(values), np.arange(len(values))
-    filled = np.interp(times, times[known], values[known])
+    filled = bridged(values)
     # Untapered, the jump from the end to the start would add roughness.
     taper = np.sin(np.pi / 2 * np.minimum(np.minimum(times, times[::-1]) / (0.1 * len(values)), 1)) ** 2
     size = 1 << (len(values) - 1).bit_length()

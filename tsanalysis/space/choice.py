@@ -1,12 +1,12 @@
-"""The delay and Theiler window that every neighbour method starts from."""
+"""The reconstruction that every neighbour method starts from, with its delay and Theiler window."""
 
-from dataclasses import dataclass
-
-from tsanalysis.core.errors import check_whole
-from tsanalysis.core.series import Floats, Series
-from tsanalysis.core.support import shortfall, standardise
-from tsanalysis.signal.spectra import decay_time
+from tsanalysis.core.errors import Refusal, check_whole
+from tsanalysis.core.record import Record
+from tsanalysis.core.support import require
+from tsanalysis.core.transform import Transform
+from tsanalysis.signal.correlation import decay_time
 from tsanalysis.space.delay import mutual_information
+from tsanalysis.space.reconstruction import Reconstruction
 
 MOST_DIMENSIONS = 20
 MOST_NEIGHBOURS = 1000
@@ -14,43 +14,30 @@ MOST_NEIGHBOURS = 1000
 _LEAST_DELAYS = 50
 
 
-@dataclass(frozen=True)
-class Embedding:
-    """Standardised values, with the delay and the Theiler window in samples."""
-
-    values: Floats
-    delay: int
-    theiler: int
-
-    @property
-    def settings(self) -> dict[str, int]:
-        return {"delay": self.delay, "theiler": self.theiler}
-
-
-def choose_embedding(series: Series, needed: int, delay: int | None, theiler: int | None) -> Embedding | str:
-    """The given settings completed from the data, or the reason why a tool that needs this many values cannot run."""
+def reconstruct(record: Record, needed: int, delay: int | None = None, theiler: int | None = None) -> Reconstruction:
+    """The standardised record, with the given settings completed from the data. Refuses fewer than `needed` values."""
     check_settings(delay=delay, theiler=theiler)
-    if reason := shortfall(series, needed):
-        return reason
+    require(series := record.series, needed)
     if delay is None:
-        information = mutual_information(series)
+        information = mutual_information(record)
         if information.delay is None:
-            return f"no delay was found: {information.reason}"
+            raise Refusal(f"no delay was found: {information.reason}")
         delay = information.delay
         if len(series) < _LEAST_DELAYS * delay:
-            return (
+            raise Refusal(
                 f"the series changes so slowly (delay {delay:,}) that this needs a record at least "
                 f"{_LEAST_DELAYS * delay:,} samples long, and it has {len(series):,}"
             )
     if theiler is None:
-        theiler = choose_theiler(series.values, delay)
-    return Embedding(standardise(series.values), int(delay), int(theiler))
+        theiler = choose_theiler(record, delay)
+    transform = record.keep(Transform, lambda: Transform.standardising(record.joined()))
+    return Reconstruction(record, (transform,), delay=int(delay), theiler=int(theiler))
 
 
-def choose_theiler(values: Floats, delay: int) -> int:
+def choose_theiler(record: Record, delay: int) -> int:
     """Samples closer in time than this are neighbours only because the series is smooth (Theiler 1986)."""
-    longest = max(1, len(values) // 20)
-    decay = decay_time(values, longest) or longest
+    longest = max(1, len(record.series) // 20)
+    decay = decay_time(record, longest) or longest
     return min(3 * max(delay, decay), longest)
 
 

@@ -1,14 +1,14 @@
 """Average mutual information, and the delay chosen from it."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from tsanalysis.core.errors import check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Ints, SeriesLike, as_series
-from tsanalysis.core.support import shortfall, standardise
-from tsanalysis.signal.spectra import decay_time
+from tsanalysis.core.record import as_record, once
+from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.support import require
+from tsanalysis.core.transform import standardise
+from tsanalysis.signal.correlation import decay_time
 
 _LEAST_VALUES = 50
 _MOST_BINS = 16
@@ -16,17 +16,16 @@ _MOST_PAIRS = 200_000
 _MOST_LAGS = 200
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class MutualInformation(Result):
+class MutualInformation(Result, kind="mutual_information"):
     """The information in bits that x[t] gives on x[t + lag], and the delay in samples."""
 
-    VIEW = "mutual_information"
-
     delay: int | None = None
-    lags: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    bits: Floats = field(default_factory=lambda: np.empty(0))
+    lags: Ints = empty(dtype=np.int64)
+    bits: Floats = empty()
 
 
+@once
+@estimator(MutualInformation)
 def mutual_information(
     series: SeriesLike, *, step: float | None = None, max_lag: int | None = None, bins: int | None = None
 ) -> MutualInformation:
@@ -37,11 +36,10 @@ def mutual_information(
     """
     check_whole("max_lag", max_lag, least=2)
     check_whole("bins", bins, least=2, most=1024)
-    series = as_series(series, step)
-    if reason := shortfall(series, _LEAST_VALUES):
-        return MutualInformation(unit=series.unit, reason=reason)
+    record = as_record(series, step)
+    require(series := record.series, _LEAST_VALUES)
     bins = bins or int(np.clip(np.sqrt(series.observed / 5), 4, _MOST_BINS))
-    decay = decay_time(series.values, len(series) // 10)
+    decay = decay_time(record, len(series) // 10)
     longest = min(max_lag or max(20, 4 * (decay or len(series))), len(series) // 4)
     lags = _lags_up_to(longest)
     bits = _information(_bin_numbers(series.values, bins), bins, lags)

@@ -1,50 +1,49 @@
 """Local projective noise reduction."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.errors import InputError, Refusal, check_whole
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import Result, empty, estimator, unsaved
+from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.support import spread
+from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_blocks
-from tsanalysis.kernels.neighbours import NeighbourTree
-from tsanalysis.space.choice import check_settings, choose_embedding
-from tsanalysis.space.vectors import complete_times, spaced_rows, too_few_vectors, vectors_at
+from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.reconstruction import Reconstruction, leading_shapes, require_states
 
 _LEAST_VALUES = 500
 _MOST_TAPS = 32
 _SEARCHED_COMPONENTS = 6
-_MOST_CANDIDATES = 200_000
+_MOST_WINDOWS = 200_000
 _NOISE_SPREAD = 5
 _SHOWN = 300
 # Past this share of the standard deviation, what is left is more the method's making than the data's.
 _MOST_REMOVED = 0.3
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class NoiseReduction(Result):
+class NoiseReduction(Result, kind="noise_reduction"):
     """The cleaned `series`. `noise` is the root mean square of what was removed, as a share of the standard deviation.
 
     `before` and `after` hold a short stretch to draw.
     """
 
-    VIEW = "noise_reduction"
-
     noise: float | None = None
-    before: Floats = field(default_factory=lambda: np.empty(0))
-    after: Floats = field(default_factory=lambda: np.empty(0))
-    _series: Series | None = None
+    before: Floats = empty()
+    after: Floats = empty()
+    workings: Series | None = unsaved()
 
     @property
     def series(self) -> Series:
         """The cleaned series, with the gaps of the original."""
-        if self._series is None:
+        if self.workings is None:
             raise InputError(f"No noise was removed: {self.reason}.")
-        return self._series
+        return self.workings
 
 
+@estimator(NoiseReduction)
 def reduce_noise(
     series: SeriesLike,
     *,
@@ -62,25 +61,21 @@ def reduce_noise(
     check_settings(dimension=dimension)
     check_whole("neighbours", neighbours, least=5, most=1000)
     check_whole("iterations", iterations, most=50)
-    series = as_series(series, step)
-    embedding = choose_embedding(series, _LEAST_VALUES, delay, None)
-    if isinstance(embedding, str):
-        return NoiseReduction(unit=series.unit, reason=embedding)
-    dimension, neighbours = dimension or (2 if embedding.delay == 1 else 3), neighbours or 50
-    span = max(5 * embedding.delay, 2 * dimension + 3)
+    record = as_record(series, step)
+    space, series = reconstruct(record, _LEAST_VALUES, delay), record.series
+    dimension, neighbours = dimension or (2 if space.delay == 1 else 3), neighbours or 50
+    span = max(5 * space.delay, 2 * dimension + 3)
     spacing = -(-span // max(_MOST_TAPS, 2 * dimension + 3))
-    taps, cleaned = span // spacing, embedding.values
-    available = len(complete_times(cleaned, taps, spacing))
-    if available < 4 * neighbours:
-        return NoiseReduction(unit=series.unit, reason=too_few_vectors(available, 4 * neighbours))
+    windows = space.embedded(taps := span // spacing, spacing)
+    require_states(windows.times, 4 * neighbours)
     for _ in range(iterations):
-        cleaned = _project(cleaned, taps, spacing, dimension, neighbours)
-
-    noise = float(np.sqrt(np.nanmean((cleaned - embedding.values) ** 2)))
+        windows = windows.with_values(cleaned := _project(windows, dimension, neighbours))
+    noise = float(np.sqrt(np.nanmean((cleaned - space.values) ** 2)))
     if noise > _MOST_REMOVED:
-        reason = f"it would remove {noise:.0%} of the standard deviation, so the series is mostly noise to this method"
-        return NoiseReduction(unit=series.unit, reason=reason)
-    values = series.values + (cleaned - embedding.values) * spread(series.values)
+        raise Refusal(
+            f"it would remove {noise:.0%} of the standard deviation, so the series is mostly noise to this method"
+        )
+    values = series.values + (cleaned - space.values) * spread(series.values)
     first = int(np.argmax(np.isfinite(values)))
     return NoiseReduction(
         noise=noise,
@@ -88,22 +83,22 @@ def reduce_noise(
         after=values[first : first + _SHOWN],
         unit=series.unit,
         settings={"window": taps * spacing, "dimension": dimension, "neighbours": neighbours, "iterations": iterations},
-        _series=replace(series, values=values, notes=(*series.notes, "Noise was reduced by local projection.")),
+        workings=replace(series, values=values, notes=(*series.notes, "Noise was reduced by local projection.")),
     )
 
 
-def _project(values: Floats, taps: int, spacing: int, dimension: int, neighbours: int) -> Floats:
+def _project(windows: Reconstruction, dimension: int, neighbours: int) -> Floats:
     """One pass. Each sample takes the mean correction of the windows that hold it, weighted towards their middles."""
-    complete = complete_times(values, taps, spacing)
-    candidates = complete[spaced_rows(len(complete), _MOST_CANDIDATES)]
-    windows = vectors_at(values, candidates, taps, spacing)
-    shapes = np.linalg.eigh(np.cov(windows.T))[1][:, -max(_SEARCHED_COMPONENTS, dimension + 2) :]
-    tree = NeighbourTree(windows @ shapes, candidates)
-    times = complete[complete // spacing % max(taps // 8, 1) == 0]
+    values, taps, spacing = windows.values, windows.dimension, windows.delay
+    _, shapes = leading_shapes(
+        windows.at(stratified(windows.times, _MOST_WINDOWS)), max(_SEARCHED_COMPONENTS, dimension + 2)
+    )
+    searched = replace(windows, basis=shapes)
+    times = windows.times[windows.times // spacing % max(taps // 8, 1) == 0]
 
     def corrections(start: int, stop: int) -> Floats:
-        own = vectors_at(values, times[start:stop], taps, spacing)
-        cloud = vectors_at(values, tree.query(own @ shapes, neighbours)[0], taps, spacing)
+        own = windows.at(times[start:stop])
+        cloud = windows.at(searched.nearest(own @ shapes, neighbours))
         centre = cloud.mean(axis=1)
         cloud -= centre[:, None]
         variances, axes = np.linalg.eigh(cloud.mT @ cloud)

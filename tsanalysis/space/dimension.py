@@ -1,58 +1,43 @@
 """The global embedding dimension, from what one more coordinate does to nearest neighbours."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.errors import check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.errors import Refusal, check_whole
+from tsanalysis.core.record import Record, as_record, once
+from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.support import resolution
+from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
-from tsanalysis.kernels.neighbours import NeighbourTree
-from tsanalysis.space.choice import MOST_DIMENSIONS, Embedding, choose_embedding
-from tsanalysis.space.vectors import delay_vectors, spaced_rows, too_few_vectors
+from tsanalysis.space.choice import MOST_DIMENSIONS, reconstruct
+from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 
 _LEAST_VALUES = 500
-_LEAST_VECTORS = 200
+_LEAST_VECTORS, _FEWEST_DIMENSIONS = 200, 4
 _MOST_REFERENCES = 5000
-_MOST_CANDIDATES = 100_000
 _SMALLEST_DISTANCE = 1e-6
 # Kennel, Brown and Abarbanel's two tests: growth of the distance, and its size in standard deviations.
 _FALSE_GROWTH, _FALSE_DISTANCE = 15.0, 2.0
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class FalseNeighbours(Result):
+class FalseNeighbours(Result, kind="false_neighbours"):
     """The share of false nearest neighbours in dimensions 1, 2, ..., and the dimension in which they vanish."""
 
-    VIEW = "false_neighbours"
-
     dimension: int | None = None
-    shares: Floats = field(default_factory=lambda: np.empty(0))
+    shares: Floats = empty()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Cao(Result):
+class Cao(Result, kind="cao"):
     """Cao's E1 and E2 in dimensions 1, 2, ..., and the dimension in which E1 levels off."""
 
-    VIEW = "cao"
-
     dimension: int | None = None
-    e1: Floats = field(default_factory=lambda: np.empty(0))
-    e2: Floats = field(default_factory=lambda: np.empty(0))
+    e1: Floats = empty()
+    e2: Floats = empty()
 
 
-@dataclass(frozen=True)
-class _Unfolding:
-    """What the next coordinate does to nearest neighbours in one dimension."""
-
-    false_share: float
-    mean_growth: float
-    mean_jump: float
-
-
+@estimator(FalseNeighbours)
 def false_neighbours(
     series: SeriesLike,
     *,
@@ -65,9 +50,12 @@ def false_neighbours(
 
     A neighbour is false if the next coordinate puts it 15 times as far away, or 2 standard deviations away.
     """
-    return embedding_dimensions(as_series(series, step), delay, theiler, max_dimension)[0]
+    (shares, _, _), about = _unfolding(as_record(series, step), delay, theiler, max_dimension)
+    shares = shares[:max_dimension]
+    return FalseNeighbours(shares=shares, **_where_false_neighbours_vanish(shares), **about)
 
 
+@estimator(Cao)
 def cao(
     series: SeriesLike,
     *,
@@ -81,52 +69,41 @@ def cao(
     E1 compares the mean growth of nearest-neighbour distances when a coordinate is added, and levels off once the
     attractor is unfolded. E2 compares the mean difference in that coordinate, and is 1 throughout for noise.
     """
-    return embedding_dimensions(as_series(series, step), delay, theiler, max_dimension)[1]
+    (_, growth, jump), about = _unfolding(as_record(series, step), delay, theiler, max_dimension)
+    e1, e2 = growth[1:] / growth[:-1], jump[1:] / jump[:-1]
+    return Cao(e1=e1, e2=e2, **_where_growth_levels_off(e1, jump), **about)
 
 
-def embedding_dimensions(
-    series: Series, delay: int | None, theiler: int | None, max_dimension: int = 8
-) -> tuple[FalseNeighbours, Cao]:
-    """Both tests from one neighbour search."""
-    check_whole("max_dimension", max_dimension, least=2, most=MOST_DIMENSIONS)
-    embedding = choose_embedding(series, _LEAST_VALUES, delay, theiler)
-    steps = embedding if isinstance(embedding, str) else _unfold(embedding, max_dimension + 1)
-    if isinstance(steps, str):
-        return FalseNeighbours(unit=series.unit, reason=steps), Cao(unit=series.unit, reason=steps)
-    assert isinstance(embedding, Embedding)
-    shares, growth, jump = np.array([(s.false_share, s.mean_growth, s.mean_jump) for s in steps]).T
-    shares, e1, e2 = shares[:max_dimension], growth[1:] / growth[:-1], jump[1:] / jump[:-1]
-    common: dict[str, Any] = {"unit": series.unit, "settings": embedding.settings}
-    return (
-        FalseNeighbours(shares=shares, **_where_false_neighbours_vanish(shares), **common),
-        Cao(e1=e1, e2=e2, **_where_growth_levels_off(e1, jump), **common),
-    )
-
-
-def _unfold(embedding: Embedding, dimensions: int) -> list[_Unfolding] | str:
-    """Each dimension in turn, for as long as gaps leave enough vectors."""
+@once
+def _unfolding(record: Record, delay: int | None, theiler: int | None, most: int) -> tuple[Floats, dict[str, Any]]:
+    """`_add_coordinate` in each dimension (columns) for as long as gaps leave enough vectors, and the settings."""
+    check_whole("max_dimension", most, least=2, most=MOST_DIMENSIONS)
+    space = reconstruct(record, _LEAST_VALUES, delay, theiler)
     # Counts tie, so no distance is taken to be smaller than the data can resolve.
-    floor = max(resolution(embedding.values) / 2, _SMALLEST_DISTANCE)
-    steps = map_threads(lambda dimension: _add_coordinate(embedding, dimension, floor), range(1, dimensions + 1))
-    usable = [step for step in steps if isinstance(step, _Unfolding)]
-    return usable if len(usable) >= min(dimensions, 4) else next(step for step in steps if isinstance(step, str))
+    floor = max(resolution(space.values) / 2, _SMALLEST_DISTANCE)
+
+    def attempt(dimension: int) -> tuple[float, float, float] | None:
+        try:
+            return _add_coordinate(space.embedded(dimension), floor)
+        except Refusal:
+            if dimension <= _FEWEST_DIMENSIONS:
+                raise
+            return None
+
+    steps = [step for step in map_threads(attempt, range(1, most + 2)) if step]
+    return np.array(steps).T, {"unit": record.series.unit, "settings": space.settings}
 
 
-def _add_coordinate(embedding: Embedding, dimension: int, floor: float) -> _Unfolding | str:
-    values, delay = embedding.values, embedding.delay
-    points, times = delay_vectors(values, dimension, delay, ahead=delay)
-    kept, asked = spaced_rows(len(times), _MOST_CANDIDATES), spaced_rows(len(times), _MOST_REFERENCES)
-    if len(times) < _LEAST_VECTORS:
-        return too_few_vectors(len(times), _LEAST_VECTORS)
-    found, distances = NeighbourTree(points[kept], times[kept]).query(points[asked], 1, times[asked], embedding.theiler)
-    if (found < 0).any():
-        return f"a Theiler window of {embedding.theiler:,} samples leaves some points without a neighbour"
-    own, other = times[asked], found[:, 0]
-    distance = np.maximum(distances[:, 0], floor)
-    jump = np.abs(values[own + delay] - values[other + delay])
+def _add_coordinate(space: Reconstruction, floor: float) -> tuple[float, float, float]:
+    """What the next coordinate does to nearest neighbours: the share that are false, their growth, and its jump."""
+    times = require_states(space.followed(space.delay), _LEAST_VECTORS)
+    own = stratified(times, _MOST_REFERENCES)
+    found, distances = require_neighbours(space, own, 1, times)
+    other, distance = found[:, 0], np.maximum(distances[:, 0], floor)
+    jump = np.abs(space.values[own + space.delay] - space.values[other + space.delay])
     false = (jump > _FALSE_GROWTH * distance) | (np.hypot(distance, jump) > _FALSE_DISTANCE)
-    widest = np.abs(points[asked] - points[np.searchsorted(times, other)]).max(axis=1).clip(floor)
-    return _Unfolding(false.mean(), (np.maximum(widest, jump) / widest).mean(), max(jump.mean(), floor))
+    widest = np.abs(space.at(own) - space.at(other)).max(axis=1).clip(floor)
+    return false.mean(), (np.maximum(widest, jump) / widest).mean(), max(jump.mean(), floor)
 
 
 def _where_false_neighbours_vanish(shares: Floats) -> dict[str, Any]:

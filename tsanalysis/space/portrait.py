@@ -1,15 +1,15 @@
 """Pictures of the series itself: against time, and as an attractor."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, SeriesLike, as_series
+from tsanalysis.core.lags import lagged
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import Result, empty
+from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.support import shortfall, time_axis
 from tsanalysis.space.choice import check_settings
 from tsanalysis.space.delay import mutual_information
-from tsanalysis.space.vectors import too_few_vectors
+from tsanalysis.space.reconstruction import too_few_states
 
 _LEAST_POINTS = 10
 _MOST_POINTS = 6000
@@ -17,25 +17,19 @@ _ENVELOPE_BINS = 1000
 _DETAIL = 600
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Attractor(Result):
+class Attractor(Result, kind="attractor"):
     """Successive rows (x[t], x[t + delay], x[t + 2 delay]), NaN at gaps. `smooth` says whether to join them."""
 
-    VIEW = "attractor"
-
     name: str
-    points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    points: Floats = empty((0, 3))
     smooth: bool = False
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class TimePlot(Result):
+class TimePlot(Result, kind="time_plot"):
     """The series against time, counted from `origin` if it is dated.
 
     A long series keeps the extremes of each stretch in `values`, and its opening in full in `detail`.
     """
-
-    VIEW = "time_plot"
 
     name: str
     n: int
@@ -51,16 +45,15 @@ class TimePlot(Result):
 def attractor(series: SeriesLike, *, step: float | None = None, delay: int | None = None) -> Attractor:
     """The series in three delay coordinates (Takens 1981)."""
     check_settings(delay=delay)
-    series = as_series(series, step)
+    record = as_record(series, step)
+    series = record.series
     if reason := shortfall(series, _LEAST_POINTS + 2):
         return Attractor(name=series.name, unit=series.unit, reason=reason)
-    delay = delay or mutual_information(series).delay or 1
-    values = series.values
-    times = np.arange(0, len(values) - 2 * delay, max(delay // 8, 1))
-    points = values[times[:, None] + delay * np.arange(3)]
-    complete = np.isfinite(points).all(axis=1)
+    delay = delay or mutual_information(record).delay or 1
+    points = lagged(series.values, -delay * np.arange(3), np.arange(0, len(series) - 2 * delay, max(delay // 8, 1)))
+    complete = np.asarray(np.isfinite(points).all(axis=1))
     if complete.sum() < _LEAST_POINTS:
-        return Attractor(name=series.name, unit=series.unit, reason=too_few_vectors(complete.sum(), _LEAST_POINTS))
+        return Attractor(name=series.name, unit=series.unit, reason=str(too_few_states(complete.sum(), _LEAST_POINTS)))
     # The end of the record is furthest from any transient. One empty row is enough to mark a gap.
     points = np.where(complete[:, None], points, np.nan)[complete | np.r_[False, complete[:-1]]][-_MOST_POINTS:]
     smooth = delay > 2 or len(points) < 200
@@ -69,7 +62,7 @@ def attractor(series: SeriesLike, *, step: float | None = None, delay: int | Non
 
 def time_plot(series: SeriesLike, *, step: float | None = None) -> TimePlot:
     """The series, reduced to what a figure can show."""
-    series = as_series(series, step)
+    series = as_record(series, step).series
     values, shown, detail = series.values, np.arange(len(series)), np.arange(0)
     if len(series) > 2 * _ENVELOPE_BINS:
         shown = _extremes(values)

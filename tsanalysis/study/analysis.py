@@ -1,65 +1,45 @@
-"""Everything that `analyse` found."""
+"""Every tool that the data support, in one call, and all that they found."""
 
 import os
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tsanalysis.core.result import Result, plain
-from tsanalysis.core.series import Series
-from tsanalysis.forecasting.forecast import Forecast
-from tsanalysis.forecasting.prediction import Prediction
-from tsanalysis.invariants.complexity import Complexity
-from tsanalysis.invariants.correlation import CorrelationDimension
-from tsanalysis.invariants.divergence import Divergence
-from tsanalysis.invariants.lyapunov.exponents import Lyapunov
-from tsanalysis.signal.spectra import Autocorrelation, PowerSpectrum
-from tsanalysis.signal.surrogates import SurrogateTest
-from tsanalysis.space.delay import MutualInformation
-from tsanalysis.space.dimension import Cao, FalseNeighbours
-from tsanalysis.space.local_dimension import LocalDimension
-from tsanalysis.space.portrait import Attractor, TimePlot
-from tsanalysis.topology.regime.decision import Regime
-from tsanalysis.topology.return_map import ReturnMap
-from tsanalysis.topology.section.poincare import Section
-from tsanalysis.verdict.result import Verdict
+from tsanalysis.core.files import write_file
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import Result, plain, presentation
+from tsanalysis.core.series import Series, SeriesLike
+from tsanalysis.study import tools
+from tsanalysis.study.study import Settings, Study, Tool
+from tsanalysis.topology.regime.decision import regime
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Progress = Callable[[str, int, int], None]
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Analysis:
-    """The verdict on one series, and the result of every tool. A tool that could not run has a `reason`."""
+    """The verdict on one series, with each tool's result as an attribute. One that could not run has a `reason`."""
 
     series: Series
     settings: dict[str, Any]
-    verdict: Verdict
-    forecast: Forecast
-    time_plot: TimePlot
-    power_spectrum: PowerSpectrum
-    autocorrelation: Autocorrelation
-    mutual_information: MutualInformation
-    false_neighbours: FalseNeighbours
-    cao: Cao
-    local_dimension: LocalDimension
-    attractor: Attractor
-    regime: Regime
-    section: Section
-    return_map: ReturnMap
-    correlation_dimension: CorrelationDimension
-    lyapunov: Lyapunov
-    divergence: Divergence
-    prediction: Prediction
-    surrogate_test: SurrogateTest
-    sample_entropy: Complexity
-    hurst: Complexity
-    dfa: Complexity
+    results: Mapping[str, Result]
     notes: tuple[str, ...] = ()
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in vars(self).get("results", ()):
+            raise AttributeError(f"An analysis has no {name!r}.")
+        return self.results[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.results]
 
     def to_dict(self) -> dict[str, Any]:
         """Everything as strict JSON types, from which the report can be drawn again."""
-        series, parts = self.series, {field.name: getattr(self, field.name) for field in fields(self)}
+        series = self.series
         return {
             "name": series.name,
             "n": len(series),
@@ -68,15 +48,12 @@ class Analysis:
             "unit": series.unit,
             "notes": list(self.notes),
             "settings": plain(self.settings),
-            **{name: part.to_dict() for name, part in parts.items() if isinstance(part, Result)},
+            **{name: result.to_dict() for name, result in self.results.items()},
         }
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the self-contained HTML report. A file that this package did not write is never replaced."""
-        from tsanalysis.core.files import write_file
-        from tsanalysis.report.analysis_page import render_analysis
-
-        return write_file(path, render_analysis(self.to_dict(), None))
+        return write_file(path, presentation().render_analysis(self.to_dict()))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series under its verdict. Each part has a `plot` of its own."""
@@ -85,11 +62,48 @@ class Analysis:
         return ax
 
     def __repr__(self) -> str:
-        from tsanalysis.report.terminal import analysis_text
-
-        return analysis_text(self.to_dict())
+        return presentation().analysis_text(self.to_dict())
 
     def _repr_html_(self) -> str:
-        from tsanalysis.report.analysis_page import render_overview
+        return presentation().render_overview(self.to_dict())
 
-        return render_overview(self.to_dict())
+
+def analyse(
+    series: SeriesLike,
+    *,
+    step: float | None = None,
+    method: str = "auto",
+    delay: int | None = None,
+    dimension: int | None = None,
+    theiler: int | None = None,
+    neighbours: int | None = None,
+    horizon: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Run every tool, with each setting chosen from the data unless it is given.
+
+    `horizon` is the length of the forecast. `progress(doing, done, total)` is called at the start and after each tool.
+    """
+    settings = Settings(method, delay, dimension, theiler, neighbours, horizon, seed)
+    return run_tools(Study(as_record(series, step), settings), progress)
+
+
+def run_tools(
+    study: Study, progress: Progress | None = None, finished: Callable[[Tool, Result], None] | None = None
+) -> Analysis:
+    """`analyse`, handing each result to `finished` as soon as it is known."""
+    if progress:
+        progress("starting", 0, len(tools.TOOLS))
+    for done, tool in enumerate(sorted(tools.TOOLS, key=lambda tool: tool.slow), 1):
+        result = study.result(tool)
+        if finished:
+            finished(tool, result)
+        if progress:
+            progress(f"{tool.name.replace('_', ' ')} done", done, len(tools.TOOLS))
+    series, results = study.record.series, {tool.name: study.result(tool) for tool in tools.TOOLS}
+    notes = series.notes
+    if study.settled is not study.record:
+        transient = regime(study.record).transient
+        notes += (f"The first {transient:,} samples are a transient, and were left out of the estimates.",)
+    return Analysis(series=series, settings=asdict(study.settings), results=results, notes=notes)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.result import Result
+from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.support import spread
-from tsanalysis.kernels.smoothing import local_parabolas
+from tsanalysis.kernels.parabolas import local_parabolas
 from tsanalysis.kernels.turns import peaks
 from tsanalysis.topology.section.poincare import STORED_CROSSINGS, Section, as_section
 
@@ -35,8 +35,7 @@ class FixedPoint:
     stable: bool
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ReturnMap(Result):
+class ReturnMap(Result, kind="return_map"):
     """Each crossing (`current`) against the next (`following`), and the curve `fitted` through them at `knots`.
 
     `critical_points` part the `branches`, and `rising` gives the direction of each branch from left to right.
@@ -44,28 +43,21 @@ class ReturnMap(Result):
     ln |slope| per unit of time, given for thin maps only. Calling the result evaluates the fitted map.
     """
 
-    VIEW = "return_map"
-
     name: str
     kind: str | None = None
     threshold: float | None = None
-    current: Floats = field(default_factory=lambda: np.empty(0))
-    following: Floats = field(default_factory=lambda: np.empty(0))
+    current: Floats = empty()
+    following: Floats = empty()
     thickness: float | None = None
     branches: int | None = None
     critical_points: tuple[float, ...] = ()
     rising: tuple[bool, ...] = ()
     fixed_points: tuple[FixedPoint, ...] = ()
     exponent: float | None = None
-    knots: Floats = field(default_factory=lambda: np.empty(0))
-    fitted: Floats = field(default_factory=lambda: np.empty(0))
-    slopes: Floats = field(default_factory=lambda: np.empty(0))
-    _section: Section
-
-    @property
-    def section(self) -> Section:
-        """The section that the map returns to."""
-        return self._section
+    knots: Floats = empty()
+    fitted: Floats = empty()
+    slopes: Floats = empty()
+    section: Section = unsaved()
 
     def __call__(self, value: ArrayLike) -> Any:
         """The fitted next value. NaN where no crossing was seen nearby."""
@@ -109,7 +101,7 @@ def return_map(
     section = as_section(series, step, kind=kind, threshold=threshold)
     current, following = section.pairs
     about: dict[str, Any] = {"name": section.name, "kind": section.kind, "threshold": section.threshold}
-    result = ReturnMap(**about, unit=section.unit, current=current, following=following, _section=section)
+    result = ReturnMap(**about, unit=section.unit, current=current, following=following, section=section)
     if reason := section.reason or _why_no_curve(section):
         return replace(result, reason=reason)
     centre, scale = float(current.mean()), spread(current)
@@ -153,7 +145,7 @@ def _why_no_curve(section: Section) -> str | None:
         section.return_time or 0
     )
     width = min(spread(current), spread(following))
-    if width <= (1e-3 if steady else 0) * spread(section._series.values) + 1e-14 * np.abs(current).max():
+    if width <= (1e-3 if steady else 0) * spread(section.workings.series.values) + 1e-14 * np.abs(current).max():
         return "every crossing falls on one point, as on a simple cycle"
     return None
 

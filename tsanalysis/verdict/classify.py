@@ -1,15 +1,15 @@
 """The choice between the methods for short and for long series."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Series, SeriesLike, as_series
-from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
-from tsanalysis.topology.regime.decision import Regime, regime
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import check_choice, check_whole
+from tsanalysis.core.record import Record, as_record, once
+from tsanalysis.core.series import SeriesLike
+from tsanalysis.invariants.lyapunov.exponents import largest_exponent
+from tsanalysis.topology.regime.decision import regime
 from tsanalysis.verdict.long import LONG_SERIES, long_verdict
 from tsanalysis.verdict.result import FEWEST_VALUES, Verdict
 
@@ -17,6 +17,8 @@ METHODS = ("auto", "gp", "smap", "long")
 _SETTLED_KINDS = ("cycle", "torus", "bands", "chaos")
 
 
+@once
+@serial_blas()
 def classify(
     series: SeriesLike,
     *,
@@ -33,39 +35,16 @@ def classify(
     "auto" takes neighbour methods ("long") from 1,000 values on, and Gaussian-process models ("gp") below that or where
     neighbours find no structure. "smap" is the test of Rogers, Johnson and Munch (2022).
     """
-    series = as_series(series, step)
-
-    def witnesses() -> tuple[Lyapunov, Regime]:
-        state = regime(series)
-        settings: dict[str, Any] = {
-            "delay": delay,
-            "dimension": dimension,
-            "theiler": theiler,
-            "neighbours": neighbours,
-        }
-        return neighbour_exponents(without_transient(series, state), spectrum=False, **settings), state
-
-    return reach_verdict(series, witnesses, method=method, delay=delay, dimension=dimension, seed=seed)
-
-
-def reach_verdict(
-    series: Series,
-    witnesses: Callable[[], tuple[Lyapunov, Regime]],
-    *,
-    method: str,
-    delay: int | None,
-    dimension: int | None,
-    seed: int,
-) -> Verdict:
-    """`classify`, for a caller that may have the exponents and the regime already."""
+    record = as_record(series, step)
+    series = record.series
     check_method(method, seed)
     notes: tuple[str, ...] = ()
     if method == "long" or (method == "auto" and series.observed >= LONG_SERIES):
-        exponents, state = witnesses()
-        verdict = long_verdict(without_transient(series, state), exponents, state)
+        evidence = largest_exponent(settled(record), delay, dimension, theiler, neighbours)
+        verdict = long_verdict(settled(record).series, evidence, regime(record))
         if verdict and series.observed >= FEWEST_VALUES:
             return verdict
-        cause = exponents.reason or "the exponent is too uncertain"
+        cause = evidence.result.reason or "the exponent is too uncertain"
         if method == "long":
             reason = f"Neighbour methods cannot tell: {cause}."
             return Verdict(label="undetermined", p_chaos=0.5, reason=reason, method="long", unit=series.unit)
@@ -73,20 +52,21 @@ def reach_verdict(
     from tsanalysis.verdict.census.judge import classify_census
 
     verdict = classify_census(
-        series, method="smap" if method == "smap" else "gp", seed=seed, dimension=dimension, delay=delay
+        record, method="smap" if method == "smap" else "gp", seed=seed, dimension=dimension, delay=delay
     )
     return replace(verdict, notes=(*verdict.notes, *notes))
 
 
 def check_method(method: str, seed: int) -> None:
     """Refuse an unknown method or a bad seed."""
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
+    check_choice("method", method, METHODS)
     check_whole("seed", seed, least=0)
 
 
-def without_transient(series: Series, state: Regime) -> Series:
-    """A long series with its approach to a lasting state marked as missing, which keeps every time in place."""
+def settled(record: Record) -> Record:
+    """A long record with its approach to a lasting state marked as missing, which keeps every time in place."""
+    series, state = record.series, regime(record)
     if not state.transient or state.kind not in _SETTLED_KINDS or series.observed < LONG_SERIES:
-        return series
-    return replace(series, values=np.where(np.arange(len(series)) < state.transient, np.nan, series.values))
+        return record
+    values = np.where(np.arange(len(series)) < state.transient, np.nan, series.values)
+    return record.keep(settled, lambda: as_record(replace(series, values=values)))

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsanalysis.core.series import SeriesLike, as_series
+from tsanalysis.core.record import as_record
+from tsanalysis.core.result import estimator
+from tsanalysis.core.series import SeriesLike
 from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
 from tsanalysis.verdict.long import LONG_SERIES
 from tsanalysis.verdict.result import Verdict
 
 
+@estimator(Lyapunov)
 def lyapunov(
     series: SeriesLike,
     *,
@@ -27,13 +30,13 @@ def lyapunov(
     the delay vectors have twice that many coordinates. A series too short for this gets the largest exponent alone,
     from the Gaussian-process models of `classify`.
     """
-    series = as_series(series, step)
-    found = neighbour_exponents(series, delay=delay, dimension=dimension, theiler=theiler, neighbours=neighbours)
-    if found.value is not None or series.observed >= LONG_SERIES:
+    record = as_record(series, step)
+    found = neighbour_exponents(record, delay, dimension, theiler, neighbours)
+    if found.value is not None or record.series.observed >= LONG_SERIES:
         return found
     from tsanalysis.verdict.census.judge import classify_census
 
-    return with_census_exponent(found, classify_census(series, seed=seed, dimension=dimension, delay=delay))
+    return with_census_exponent(found, classify_census(record, seed=seed, dimension=dimension, delay=delay))
 
 
 def with_census_exponent(found: Lyapunov, verdict: Verdict) -> Lyapunov:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from tsanalysis.core.intervals import Z
+from tsanalysis.core.phrases import duration
 from tsanalysis.core.series import Series
 from tsanalysis.core.support import time_axis
-from tsanalysis.invariants.lyapunov.consensus import NOISE_LIKE
-from tsanalysis.invariants.lyapunov.exponents import Lyapunov
-from tsanalysis.report.style import duration
+from tsanalysis.invariants.lyapunov.exponents import Largest, Lyapunov
 from tsanalysis.topology.regime.decision import Regime
 from tsanalysis.verdict.result import Verdict
 from tsanalysis.verdict.warnings import verdict_warnings
@@ -21,9 +21,9 @@ _GOOD_FIT = 0.45
 _SURE, _ONE_WITNESS = 0.99, 0.93
 
 
-def long_verdict(series: Series, exponents: Lyapunov, regime: Regime) -> Verdict | None:
+def long_verdict(series: Series, evidence: Largest, regime: Regime) -> Verdict | None:
     """The verdict, or None if neither witness finds low-dimensional dynamics."""
-    findings = _weigh(exponents, regime)
+    findings, exponents = _weigh(evidence, regime), evidence.result
     if findings is None:
         return None
     label, p_chaos, reason = findings
@@ -44,13 +44,14 @@ def long_verdict(series: Series, exponents: Lyapunov, regime: Regime) -> Verdict
     )
 
 
-def _weigh(exponents: Lyapunov, regime: Regime) -> tuple[Any, float, str] | None:
+def _weigh(evidence: Largest, regime: Regime) -> tuple[Any, float, str] | None:
     if regime.kind == "extinct":
         return "equilibrium", 1 - _SURE, "The series dies out."
     if regime.kind == "equilibrium":
         return "equilibrium", 1 - _SURE, "The swings die away to a steady level."
+    exponents = evidence.result
     parting = exponents.low is not None and exponents.low > 0
-    well_fitted = exponents._misfit is not None and exponents._misfit < _GOOD_FIT
+    well_fitted = evidence.consensus is not None and evidence.consensus.best.misfit < _GOOD_FIT
     if regime.kind in ("cycle", "torus"):
         if parting and well_fitted:
             return (
@@ -58,9 +59,9 @@ def _weigh(exponents: Lyapunov, regime: Regime) -> tuple[Any, float, str] | None
                 0.5,
                 "The series nearly repeats itself, yet nearby orbits part: it may be weak chaos.",
             )
-        return _regular(regime, confirmed=exponents._recurrence is not None)
-    if regime.kind in ("chaos", "bands") and exponents.reason != NOISE_LIKE:
-        if exponents.high is not None and (exponents._recurrence or exponents.high <= 0):
+        return _regular(regime, confirmed=evidence.repeats)
+    if regime.kind in ("chaos", "bands") and not evidence.noise_like:
+        if exponents.high is not None and (evidence.repeats or exponents.high <= 0):
             return "undetermined", 0.5, "The loops follow a rule that stretches, yet nearby orbits do not part."
         if parting:
             return "chaotic", _SURE, f"Each loop follows from the last by a nonlinear rule, and {_doubling(exponents)}."
@@ -71,7 +72,7 @@ def _weigh(exponents: Lyapunov, regime: Regime) -> tuple[Any, float, str] | None
         )
     if parting and well_fitted:
         assert exponents.value is not None and exponents.low is not None
-        chance = NormalDist().cdf(1.645 * exponents.value / (exponents.value - exponents.low))
+        chance = NormalDist().cdf(Z * exponents.value / (exponents.value - exponents.low))
         return "chaotic", min(chance, _ONE_WITNESS), f"Nearby states move alike, and {_doubling(exponents)}."
     return None
 

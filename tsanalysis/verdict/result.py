@@ -1,11 +1,8 @@
 """The verdict on a series, whichever method reached it."""
 
-from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-import numpy as np
-
-from tsanalysis.core.result import Result
+from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats
 
 Label: TypeAlias = Literal["chaotic", "periodic", "quasiperiodic", "equilibrium", "stochastic", "undetermined"]
@@ -14,8 +11,7 @@ Label: TypeAlias = Literal["chaotic", "periodic", "quasiperiodic", "equilibrium"
 FEWEST_VALUES = 25
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Verdict(Result):
+class Verdict(Result, kind="verdict"):
     """What kind of dynamics made a series.
 
     `p_chaos` is the probability that they are chaotic, and `reason` gives the evidence in one sentence. `method` is
@@ -26,8 +22,6 @@ class Verdict(Result):
     time of each, counted in `unit` from `origin` (a date, or None where `times` are the series' own).
     """
 
-    VIEW = "verdict"
-
     label: Label
     p_chaos: float
     reason: str
@@ -35,6 +29,6 @@ class Verdict(Result):
     value: float | None = None
     low: float | None = None
     high: float | None = None
-    local: Floats = field(default_factory=lambda: np.empty(0))
-    times: Floats = field(default_factory=lambda: np.empty(0))
+    local: Floats = empty()
+    times: Floats = empty()
     origin: str | None = None

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tsanalysis.core.runs import runs_of
 from tsanalysis.core.series import Floats
+from tsanalysis.core.support import runs_of
+from tsanalysis.signal.periods.repeats import exact_period
 from tsanalysis.verdict.result import FEWEST_VALUES
 
 _FEWEST_PAIRS, _FEWEST_LEVELS = 15, 4
@@ -32,18 +33,6 @@ def obstacle(values: Floats) -> str | None:
         )
     if _is_one_outbreak(seen):
         return "One outbreak makes nearly all of the variation, and a single event cannot show whether it would repeat."
-    return None
-
-
-def exact_period(values: Floats) -> int | None:
-    """The shortest period, of up to 64 samples, with which the values repeat exactly at least three times."""
-    tolerance = 1e-9 * np.nanmax(values) - 1e-9 * np.nanmin(values)
-    opening = values[:1000]
-    for period in range(1, min(len(values) // 3, 64) + 1):
-        if not (np.abs(opening[period:] - opening[:-period]) > tolerance).any():
-            changes = np.abs(values[period:] - values[:-period])
-            if np.isfinite(changes).sum() >= max(2 * period, _FEWEST_PAIRS) and np.nanmax(changes) <= tolerance:
-                return period
     return None
 
 

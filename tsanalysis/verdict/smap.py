@@ -7,17 +7,22 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from tsanalysis.core.runs import runs_of
+from tsanalysis.core.lags import lag_table
+from tsanalysis.core.phrases import number
 from tsanalysis.core.series import Floats, Series
-from tsanalysis.core.support import is_constant, spread
-from tsanalysis.models.smap_fits import THETAS, distances, smap_coefficients, smap_predictions
-from tsanalysis.report.style import number
-from tsanalysis.signal.regression import lag_table
+from tsanalysis.core.support import is_constant, runs_of, spread
+from tsanalysis.core.transform import zero_lift
+from tsanalysis.kernels.distances import distances
+from tsanalysis.kernels.local_fits import THETAS, smap_coefficients, smap_predictions
+from tsanalysis.kernels.products import carry_tangents
 
 FORMS = ("difference on abundance", "log growth on abundance", "log growth on log abundance")
-_THRESHOLD = 0.01
+# The published test asks for this one-sided confidence that the exponent is above this threshold.
+_THRESHOLD, _CONFIDENCE = 0.01, 0.95
 _SHORTER_BY = (3, 4, 5, 6)
 _MOST_VALUES = 400
+# It takes a predicted crash at its word, however flat that makes the map.
+_FLATTEST = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +42,7 @@ def smap_findings(series: Series, dimension: int | None, delay: int | None) -> d
     """The fields of the verdict. The test knows only chaos and its absence, which is labelled "stochastic"."""
     first = _fullest_stretch(series.values)
     values = series.values[first : first + _MOST_VALUES]
-    abundance = None if is_constant(values) else _lifted(values)
+    abundance = None if is_constant(values) else (values + zero_lift(values, counts_by_one=True)) / spread(values)
     fit = None if abundance is None else _best_fit(abundance, dimension, delay)
     jacobians = _jacobians(fit, abundance) if fit and abundance is not None else np.empty((0, 1, 1))
     segments = [found for short in _SHORTER_BY if fit and len(found := _segment_exponents(jacobians, fit.delay, short))]
@@ -46,14 +51,14 @@ def smap_findings(series: Series, dimension: int | None, delay: int | None) -> d
         return {"label": "undetermined", "p_chaos": 0.5, "reason": reason}
     counts, means = np.array([len(found) for found in segments]), np.array([found.mean() for found in segments])
     errors = np.array([found.std(ddof=1) for found in segments]) / np.sqrt(counts) + 1e-12
-    margins = errors * stdtrit(counts - 1, 0.95)
+    margins = errors * stdtrit(counts - 1, _CONFIDENCE)
     low = float((means - margins).min())
     chaotic = low > _THRESHOLD
     # The test's own confidence, squeezed so that it crosses one half where the label does.
     confidence = stdtr(counts - 1, (means - _THRESHOLD) / errors).min()
     return {
         "label": "chaotic" if chaotic else "stochastic",
-        "p_chaos": float(np.interp(confidence, [0, 0.95, 1], [0.1, 0.5, 0.9])),
+        "p_chaos": float(np.interp(confidence, [0, _CONFIDENCE, 1], [0.1, 0.5, 0.9])),
         "reason": (
             f"The S-map test finds {'chaos' if chaotic else 'no chaos, and does not tell cycles from noise'}: "
             f"the lower bound of its exponent is {number(low)} per sample, against a threshold of {_THRESHOLD}."
@@ -80,14 +85,6 @@ def smap_findings(series: Series, dimension: int | None, delay: int | None) -> d
 def _fullest_stretch(values: Floats) -> int:
     seen = np.concatenate([[0], np.cumsum(np.isfinite(values))])
     return int((seen[_MOST_VALUES:] - seen[:-_MOST_VALUES]).argmax()) if len(values) > _MOST_VALUES else 0
-
-
-def _lifted(values: Floats) -> Floats:
-    """Zeros lifted by 1 in counts and by the smallest positive value otherwise, in units of the spread."""
-    seen = values[np.isfinite(values)]
-    if seen.min() == 0:
-        values = values + (1 if (seen == np.round(seen)).all() else seen[seen > 0].min())
-    return values / spread(values)
 
 
 def _best_fit(abundance: Floats, dimension: int | None, delay: int | None) -> _Fit | None:
@@ -134,7 +131,7 @@ def _fits(abundance: Floats, dimension: int, delay: int) -> list[_Fit]:
 
 
 def _jacobians(fit: _Fit, abundance: Floats) -> Floats:
-    """Companion matrices of abundance, by the chain rule through the form."""
+    """The first rows of the companion matrices of abundance, by the chain rule through the form."""
     lags, first = lag_table(abundance, fit.dimension, fit.delay), np.eye(fit.dimension)[0]
     if fit.form == 0:
         top = fit.slopes + first
@@ -142,9 +139,7 @@ def _jacobians(fit: _Fit, abundance: Floats) -> Floats:
         top = fit.predicted[:, None] * (fit.slopes + first / lags)
     else:
         top = fit.predicted[:, None] * (fit.slopes + first) / lags
-    jacobians = np.tile(np.eye(fit.dimension, k=-1), (len(abundance), 1, 1))
-    jacobians[:, 0] = top
-    return jacobians
+    return top[:, None]
 
 
 def _segment_exponents(jacobians: Floats, delay: int, shorter_by: int) -> Floats:
@@ -156,8 +151,11 @@ def _segment_exponents(jacobians: Floats, delay: int, shorter_by: int) -> Floats
     firsts = np.concatenate(
         [np.arange(start, start + run - length + 1) for start, run in zip(starts, lengths, strict=True)]
     )
-    chains = [_stretching(jacobians[firsts[:, None] + np.arange(offset, length, delay)]) for offset in range(delay)]
-    return np.mean([chain.mean(axis=1).max(axis=1) for chain in chains], axis=0) / delay
+    chains = [jacobians[firsts[:, None] + np.arange(offset, length, delay)] for offset in range(delay)]
+    return (
+        np.mean([carry_tangents(chain, least=_FLATTEST).stretches.mean(axis=1).max(axis=1) for chain in chains], axis=0)
+        / delay
+    )
 
 
 def _local_exponents(jacobians: Floats, delay: int) -> Floats:
@@ -165,14 +163,5 @@ def _local_exponents(jacobians: Floats, delay: int) -> Floats:
     for start, run in zip(*runs_of(np.isfinite(jacobians.sum(axis=(1, 2)))), strict=True):
         for offset in range(min(delay, run)):
             chain = np.arange(start + offset, start + run, delay)
-            local[chain] = _stretching(jacobians[chain][None])[0, :, 0] / delay
+            local[chain] = carry_tangents(jacobians[chain], least=_FLATTEST).stretches[:, 0] / delay
     return local
-
-
-def _stretching(chains: Floats) -> Floats:
-    """log |R_ii| at each step of a QR product, for Jacobians shaped (chain, step, row, column)."""
-    frame, logs = np.eye(chains.shape[2]), np.empty(chains.shape[:3])
-    for step in range(chains.shape[1]):
-        frame, triangle = np.linalg.qr(chains[:, step] @ frame)
-        logs[:, step] = np.log(np.abs(np.diagonal(triangle, axis1=1, axis2=2)) + 1e-300)
-    return logs

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tsanalysis.core.runs import runs_of
 from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
-from tsanalysis.core.support import is_constant, resolution, standardise
-from tsanalysis.signal.scales import Scale
+from tsanalysis.core.support import is_constant, resolution, runs_of
+from tsanalysis.core.transform import usual_transforms
 from tsanalysis.verdict.result import FEWEST_VALUES
 
 _MOST_BLOCKS = 60
@@ -41,7 +40,7 @@ def straight_share(values: Floats) -> float:
 
 def _symmetric(seen: Floats) -> Floats:
     """Standardised, on the logarithmic scale if that is the less skewed."""
-    scales = [standardise(seen), *([Scale.of(seen, "log").forward(seen)] if seen.min() >= 0 else [])]
+    scales = [transform.forward(seen) for transform in reversed(usual_transforms(seen))]
     return min(scales, key=lambda states: abs((states * states * states).mean()))
 
 

@@ -5,8 +5,8 @@ from sklearn.base import clone
 import tsanalysis as ts
 from simulators.panel import PanelModel, observe, rules
 from tsanalysis.models.gp import ensemble
+from tsanalysis.models.gp.exponents import local_growth
 from tsanalysis.models.gp.regression import fit_regression
-from tsanalysis.models.tangent import local_growth
 
 RICKER = PanelModel(rules.ricker, {"r": 2.9})
 MODELS = [ts.GaussianProcess(), ts.SMap(), ts.SMap(method="simplex")]

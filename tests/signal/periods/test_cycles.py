@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from tsanalysis.core.series import Series
-from tsanalysis.core.support import standardise
+from tsanalysis.core.transform import standardise
 from tsanalysis.signal.periods.folding import folded_fit, folding_frequency
-from tsanalysis.signal.periods.harmonics import best_cycle, calendar_season
+from tsanalysis.signal.periods.harmonics import best_cycle
+from tsanalysis.signal.periods.seasons import calendar_season
 
 TIMES = np.arange(100)
 NOISE = 0.05 * np.random.default_rng(0).standard_normal(100)

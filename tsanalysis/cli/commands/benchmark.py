@@ -1,6 +1,5 @@
 """`tsanalysis benchmark`: estimators scored against known truth."""
 
-import json
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import click
 
 from tsanalysis.cli.options import command_line, worker_options
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.core.envelope import envelope
 
 _HEADERS = {"scores.csv": "estimator,quantity,system,observe,", "summary.csv": "estimator,series,scored,controls,"}
 
@@ -65,7 +65,7 @@ def command(estimators: tuple[str, ...], output: str | None, no_report: bool, as
         write_file(folder / "summary.csv", scores.summary().to_csv(), _is_our_table)
         scores.report(page, command=command_line("benchmark", estimators, options))
     if as_json:
-        click.echo(json.dumps({"schema": 1, **scores.to_dict(), "report": page and str(page)}, allow_nan=False))
+        click.echo(envelope({**scores.to_dict(), "report": page and str(page)}))
     else:
         click.echo(scores_text(scores.to_dict()) + (f"\n\nReport: {page}" if page else ""))
 

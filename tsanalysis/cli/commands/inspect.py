@@ -1,11 +1,11 @@
 """`tsanalysis inspect`."""
 
-import json
 from typing import Any
 
 import click
 
 from tsanalysis.cli.options import reading_options
+from tsanalysis.core.envelope import envelope
 
 _VALUES_SHOWN = 6
 
@@ -24,7 +24,7 @@ def command(file: str, as_json: bool, **reading: Any) -> None:
     found = list(iter(batch_inputs(file, Options.checked(**reading))))
     series = usable(found, file)
     if as_json:
-        click.echo(json.dumps({"schema": 1, "series": [_entry(item) for item in found]}, allow_nan=False))
+        click.echo(envelope({"series": [_entry(item) for item in found]}))
         return
     everywhere = set.intersection(*(set(each.notes) for each in series))
     lines = [f"{len(series):,} series", *(f"  {note}" for note in series[0].notes if note in everywhere)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ import click
 
 from tsanalysis.cli.options import READING, command_line, reading_options
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.core.envelope import envelope
 from tsanalysis.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     if not no_report:
         report = str(write_file(report_path, render_model(data, saved, command_line("model", [file], options))))
     if as_json:
-        click.echo(json.dumps({"schema": 1, **data, "saved": saved, "report": report}, allow_nan=False))
+        click.echo(envelope({**data, "saved": saved, "report": report}))
         return
     click.echo(_text(model, data))
     if saved:
@@ -101,6 +101,7 @@ def _paths(file: str, output: str | None) -> tuple[Path, Path]:
 
 def _read(file: str, options: dict[str, Any]) -> tuple[list[Series], list[dict[str, Floats]]]:
     """The replicates, and the inputs of each."""
+    from tsanalysis.core.record import at_times_of
     from tsanalysis.reading.read import read_all
 
     reading = {name: options[name] for name in READING}
@@ -120,26 +121,15 @@ def _read(file: str, options: dict[str, Any]) -> tuple[list[Series], list[dict[s
         for own, (name, series) in zip(inputs, found.items(), strict=True):
             if len(drivers) > 1 and name not in drivers:
                 raise InputError(f"The input {column!r} has no values for {name!r}. Name the counts with --column.")
-            own[column] = _at_times_of(series, drivers.get(name) or next(iter(drivers.values())))
+            own[column] = at_times_of(series, drivers.get(name) or next(iter(drivers.values())))
     return list(found.values()), inputs
-
-
-def _at_times_of(series: Series, driver: Series) -> Floats:
-    """Two columns of one file can start and end at different rows."""
-    import numpy as np
-
-    def times(of: Series) -> list[Any]:
-        return [time if isinstance(time, str) else round(time / series.step, 3) for time in of.times_at(range(len(of)))]
-
-    known = dict(zip(times(driver), driver.values.tolist(), strict=True))
-    return np.array([known.get(time, np.nan) for time in times(series)])
 
 
 def _shared_orbits(model: GlobalModel, series: Series) -> dict[str, Any] | None:
     """The data's orbits beside those of a long run, if the model is chaotic and the data show any."""
     from dataclasses import replace
 
-    from tsanalysis.models.polynomial.likeness import cycle_length
+    from tsanalysis.signal.periods.swings import cycle_length
 
     if model.validation_.behaviour != "chaotic":
         return None

@@ -1,6 +1,5 @@
 """`tsanalysis plan`: the smallest census that gives a reliable verdict."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ import click
 from tsanalysis.cli.options import command_line, worker_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.cli.system_options import system_options, system_settings
+from tsanalysis.core.envelope import envelope
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
 
@@ -59,7 +59,7 @@ def command(system: str, output: str | None, no_report: bool, as_json: bool, **o
         found.report(report, command=command_line("plan", [system], options))
     data = found.to_dict()
     if as_json:
-        click.echo(json.dumps({"schema": 1, **data, "report": report and str(report)}, allow_nan=False))
+        click.echo(envelope({**data, "report": report and str(report)}))
     else:
         lines = [view.advice(data), view.summary(data), "", aligned(*view.table(data)), "", *data["notes"]]
         click.echo("\n".join(lines) + (f"\nReport: {report}" if report else ""))

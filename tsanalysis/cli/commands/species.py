@@ -1,6 +1,5 @@
 """`tsanalysis species`: which species to count, from a table or a simulated system."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,9 @@ import click
 from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.cli.options import READING, command_line, reading_options
 from tsanalysis.cli.system_options import system_options, system_settings
+from tsanalysis.core.envelope import envelope
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.phrases import number
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
 _RANKING = ("delay", "dimension", "neighbours", "noise", "seed")
@@ -60,7 +61,7 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
         repeat = command_line("species", [source], options)
         write_file(report, render_results(f"Species of {path.name}", _finding(data), [data], command=repeat))
     if as_json:
-        click.echo(json.dumps({"schema": 1, **data, "report": report and str(report)}, allow_nan=False))
+        click.echo(envelope({**data, "report": report and str(report)}))
     else:
         lines = [views.summary(data)] if ranking.reason else [_finding(data), "", *_table(data)]
         click.echo("\n".join([*lines, *data["notes"], *([f"Report: {report}"] if report else [])]))
@@ -111,7 +112,6 @@ def _finding(data: dict[str, Any]) -> str:
 
 
 def _table(data: dict[str, Any]) -> list[str]:
-    from tsanalysis.report.style import number
     from tsanalysis.report.views.species import table
 
     header, rows = table(data)

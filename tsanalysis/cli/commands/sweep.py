@@ -1,6 +1,5 @@
 """`tsanalysis sweep`: a bifurcation diagram of a simulated system, or of measured treatments."""
 
-import json
 import math
 import re
 from pathlib import Path
@@ -12,6 +11,7 @@ from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.cli.options import READING, command_line, reading_options, worker_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.cli.system_options import system_options, system_settings
+from tsanalysis.core.envelope import envelope
 from tsanalysis.core.errors import InputError, check_whole
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
@@ -66,7 +66,7 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     if report:
         found.report(report, command=command_line("sweep", [source], options))
     if as_json:
-        click.echo(json.dumps({"schema": 1, **found.to_dict(), "report": report and str(report)}, allow_nan=False))
+        click.echo(envelope({**found.to_dict(), "report": report and str(report)}))
     else:
         click.echo(_text(found.to_dict()) + (f"\nReport: {report}" if report else ""))
 

@@ -1,6 +1,5 @@
 """`tsanalysis systems`: the simulated systems, their parameters, and the facts that follow from their equations."""
 
-import json
 import shutil
 import textwrap
 from collections.abc import Iterable
@@ -10,6 +9,7 @@ from typing import Any
 import click
 
 from tsanalysis.cli.system_options import system_options, system_settings
+from tsanalysis.core.envelope import envelope
 from tsanalysis.core.errors import InputError
 
 _MARGIN = 17
@@ -44,7 +44,7 @@ def command(name: str | None, no_facts: bool, as_json: bool, **chosen: Any) -> N
             click.echo(f": {system.about}" if system.about else "")
             _show(fact for fact in facts if fact.applies or name is not None)
     if as_json:
-        click.echo(json.dumps({"schema": 1, "systems": entries}, indent=1, allow_nan=False))
+        click.echo(envelope({"systems": entries}, indent=1))
 
 
 def _show(facts: Iterable[Any]) -> None:

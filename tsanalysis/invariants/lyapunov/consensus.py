@@ -4,18 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.errors import Refusal
+from tsanalysis.core.intervals import Z
 from tsanalysis.core.series import Floats
 from tsanalysis.core.threads import map_threads
 from tsanalysis.invariants.lyapunov.ladder import Candidate, try_rung
 from tsanalysis.signal.twins import linear_twins
-from tsanalysis.space.choice import Embedding
+from tsanalysis.space.reconstruction import Reconstruction
 
-NOISE_LIKE = "neighbouring states move no more alike than they do in noise, or in dynamics of high dimension"
 # Fits that miss this share of their neighbours' spread say nothing.
 _USELESS = 0.7
 # The best fits must have less than this share of the misfit that they have on noise with the same spectrum.
 _BETTER_THAN_NOISE = 0.6
 _TWIN_STEPS = 240
+
+
+class NoiseLike(Refusal):
+    """The local fits are no better than on noise, which unlike a lack of data speaks against simple chaos."""
 
 
 @dataclass(frozen=True)
@@ -32,13 +37,15 @@ class Consensus:
         return self.candidates[int(np.argmax(self.weights))]
 
 
-def agree(embedding: Embedding, candidates: list[Candidate]) -> Consensus | str:
-    """The middle of the weighted candidates, or why they support no exponent."""
+def agree(space: Reconstruction, candidates: list[Candidate]) -> Consensus:
+    """The middle of the weighted candidates."""
     if not candidates:
-        return "the series is too short or too broken by gaps to follow neighbouring orbits at these settings"
+        raise Refusal("the series is too short or too broken by gaps to follow neighbouring orbits at these settings")
     usable = [candidate for candidate in candidates if candidate.chain.unexplained.mean() < _USELESS]
-    if not usable or not _beats_noise(embedding, min(usable, key=lambda candidate: candidate.cost)):
-        return NOISE_LIKE
+    if not usable or not _beats_noise(space, min(usable, key=lambda candidate: candidate.cost)):
+        raise NoiseLike(
+            "neighbouring states move no more alike than they do in noise, or in dynamics of high dimension"
+        )
     exponents, sampling, model, costs = np.array(
         [(each.exponent, each.sampling_error, each.model_error, each.cost) for each in usable]
     ).T
@@ -48,14 +55,14 @@ def agree(embedding: Embedding, candidates: list[Candidate]) -> Consensus | str:
     # The runners-up count for more in the interval than in the estimate.
     scatter = np.ptp(_quantiles(exponents, np.sqrt(weights) / np.sqrt(weights).sum(), np.array([0.16, 0.84]))) / 2
     error = np.sqrt((weights @ sampling) ** 2 + (weights @ model) ** 2 + scatter**2)
-    return Consensus(float(exponent), float(1.645 * error), usable, weights)
+    return Consensus(float(exponent), float(Z * error), usable, weights)
 
 
-def _beats_noise(embedding: Embedding, best: Candidate) -> bool:
+def _beats_noise(space: Reconstruction, best: Candidate) -> bool:
     """Smooth or resonant noise also has neighbours that move alike, so the fits are tried on such twins."""
     axes = best.chain.jacobians.shape[1]
     rung = replace(best.rung, axes=range(axes, axes + 1), steps=_TWIN_STEPS)
-    twins = map_threads(lambda twin: try_rung(replace(embedding, values=twin), rung), linear_twins(embedding.values))
+    twins = map_threads(lambda twin: try_rung(space.with_values(twin), rung), linear_twins(space.values))
     return all(found and best.misfit < _BETTER_THAN_NOISE * min(found[0].misfit, 1) for found in twins)
 
 

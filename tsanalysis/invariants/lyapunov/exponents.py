@@ -1,13 +1,15 @@
 """Lyapunov exponents of a long series."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tsanalysis.core.errors import check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Ints, Series
-from tsanalysis.invariants.lyapunov.consensus import Consensus, agree
+from tsanalysis.core.errors import Refusal, check_whole
+from tsanalysis.core.intervals import interval
+from tsanalysis.core.record import Record, once
+from tsanalysis.core.result import Result, empty
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree
 from tsanalysis.invariants.lyapunov.ladder import climb_ladder
 from tsanalysis.invariants.lyapunov.local import local_exponents
 from tsanalysis.invariants.lyapunov.returns import Recurrence, recurrence
@@ -18,17 +20,18 @@ from tsanalysis.invariants.lyapunov.spectrum import (
     kaplan_yorke,
     search_spectrum,
 )
-from tsanalysis.space.choice import check_settings, choose_embedding
+from tsanalysis.invariants.lyapunov.tangents import Chain
+from tsanalysis.space.choice import check_settings, reconstruct
 from tsanalysis.space.gaps import bridge_scattered_gaps
-from tsanalysis.space.local_dimension import LocalDimension, local_dimension
+from tsanalysis.space.local_dimension import local_dimension
+from tsanalysis.space.reconstruction import Reconstruction
 
 FEWEST_NEIGHBOURS = 8
 _LEAST_VALUES = 500
 _MOST_TIMES = 400
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Lyapunov(Result):
+class Lyapunov(Result, kind="lyapunov"):
     """Exponents in natural logarithms per `unit`. `value` is the largest, with its 90 % interval.
 
     `local[i, a]` is the mean of exponent a over stretches of `lengths[i]` steps, each of `settings["stride"]` samples,
@@ -37,67 +40,83 @@ class Lyapunov(Result):
     these `windows` in samples and these `weights`.
     """
 
-    VIEW = "lyapunov"
-
     value: float | None = None
     low: float | None = None
     high: float | None = None
-    spectrum: Floats = field(default_factory=lambda: np.empty(0))
+    spectrum: Floats = empty()
     kaplan_yorke: float | None = None
-    lengths: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    local: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    local_spread: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    times: Floats = field(default_factory=lambda: np.empty(0))
-    rates: Floats = field(default_factory=lambda: np.empty(0))
-    windows: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
-    candidates: Floats = field(default_factory=lambda: np.empty(0))
-    weights: Floats = field(default_factory=lambda: np.empty(0))
-    # What the verdict weighs beside the interval.
-    _misfit: float | None = None
-    _recurrence: Recurrence | None = None
+    lengths: Ints = empty(dtype=np.int64)
+    local: Floats = empty((0, 0))
+    local_spread: Floats = empty((0, 0))
+    times: Floats = empty()
+    rates: Floats = empty()
+    windows: Ints = empty(dtype=np.int64)
+    candidates: Floats = empty()
+    weights: Floats = empty()
+
+
+@dataclass(frozen=True)
+class Largest:
+    """The `result` for the largest exponent alone, with the evidence that the verdict and the spectrum go on from.
+
+    Either the series `repeats`, or there is a `consensus`, or the result has a reason. `given` is the chain at settings
+    that left nothing to search.
+    """
+
+    result: Lyapunov
+    repeats: bool = False
+    noise_like: bool = False
+    consensus: Consensus | None = None
+    given: Chain | None = None
+
+
+@once
+def largest_exponent(
+    record: Record, delay: int | None, dimension: int | None, theiler: int | None, neighbours: int | None
+) -> Largest:
+    """From products of the Jacobians of local quadratic maps."""
+    check_settings(dimension=dimension, neighbours=neighbours)
+    check_whole("neighbours", neighbours, least=FEWEST_NEIGHBOURS)
+    blank, step, repeats = Lyapunov(unit=record.series.unit), record.series.step, None
+    try:
+        space, notes = _settled_space(record, delay, theiler)
+        blank, repeats = replace(blank, notes=notes, settings=space.settings), recurrence(space)
+        if repeats and repeats.exact:
+            return _zero(blank, repeats, step)
+        given = at_given_settings(space, dimension, neighbours) if delay and dimension else None
+        consensus = agree(space, climb_ladder(space, dimension, neighbours) if given is None else given)
+    except Refusal as refusal:
+        if repeats:
+            return _zero(blank, repeats, step)
+        return Largest(replace(blank, reason=str(refusal)), noise_like=isinstance(refusal, NoiseLike))
+    if repeats and consensus.exponent <= consensus.half_width:
+        return _zero(blank, repeats, step)
+    return Largest(_largest(blank, consensus, step), consensus=consensus, given=given[-1].chain if given else None)
 
 
 def neighbour_exponents(
-    series: Series,
-    *,
-    delay: int | None = None,
-    dimension: int | None = None,
-    theiler: int | None = None,
-    neighbours: int | None = None,
-    local: LocalDimension | None = None,
-    spectrum: bool = True,
+    record: Record, delay: int | None, dimension: int | None, theiler: int | None, neighbours: int | None
 ) -> Lyapunov:
-    """Exponents from products of the Jacobians of local quadratic maps. `local` saves finding the local dimension."""
-    check_settings(dimension=dimension, neighbours=neighbours)
-    check_whole("neighbours", neighbours, least=FEWEST_NEIGHBOURS)
-    embedding = choose_embedding(series, _LEAST_VALUES, delay, theiler)
-    if isinstance(embedding, str):
-        return Lyapunov(unit=series.unit, reason=embedding)
-    if _dies_away(embedding.values):
-        return Lyapunov(unit=series.unit, reason="the swings die away, so the series is a transient and no attractor")
-    embedding, notes = bridge_scattered_gaps(embedding)
-    blank = Lyapunov(unit=series.unit, notes=notes, settings=embedding.settings)
-    repeats = recurrence(embedding)
-    if repeats and repeats.exact:
-        return _zero(blank, repeats, series.step)
-
-    given = at_given_settings(embedding, dimension, neighbours) if delay and dimension else None
-    consensus = agree(embedding, climb_ladder(embedding, dimension, neighbours) if given is None else given)
-    if repeats and (isinstance(consensus, str) or consensus.exponent <= consensus.half_width):
-        return _zero(blank, repeats, series.step)
-    if isinstance(consensus, str):
-        return replace(blank, reason=consensus)
-    largest = _largest(blank, consensus, series.step)
-    if not spectrum:
-        return largest
-    if given:
-        return _with_spectrum(largest, checked_spectrum(given[-1].chain, consensus), series.step)
+    """The largest exponent, with the whole spectrum where one can be trusted."""
+    largest = largest_exponent(record, delay, dimension, theiler, neighbours)
+    if largest.consensus is None:
+        return largest.result
+    if largest.given:
+        return _with_spectrum(largest.result, checked_spectrum(largest.given, largest.consensus), record.series.step)
     most = dimension
     if most is None:
-        local = local or local_dimension(series, delay=delay, theiler=theiler)
+        local = local_dimension(record, delay=delay, theiler=theiler)
         most = local.dimension or local.settings.get("global_dimension")
-    whole = search_spectrum(embedding, consensus, most, dimension is not None, neighbours) if most else None
-    return _with_spectrum(largest, whole, series.step)
+    space, _ = _settled_space(record, delay, theiler)
+    whole = search_spectrum(space, largest.consensus, most, dimension is not None, neighbours) if most else None
+    return _with_spectrum(largest.result, whole, record.series.step)
+
+
+def _settled_space(record: Record, delay: int | None, theiler: int | None) -> tuple[Reconstruction, tuple[str, ...]]:
+    space = reconstruct(record, _LEAST_VALUES, delay, theiler)
+    if _dies_away(space.values):
+        raise Refusal("the swings die away, so the series is a transient and no attractor")
+    return bridge_scattered_gaps(space)
 
 
 def _dies_away(values: Floats) -> bool:
@@ -105,7 +124,7 @@ def _dies_away(values: Floats) -> bool:
     return bool(late.std() < 0.1 * early.std())
 
 
-def _zero(blank: Lyapunov, repeats: Recurrence, step: float) -> Lyapunov:
+def _zero(blank: Lyapunov, repeats: Recurrence, step: float) -> Largest:
     """Neighbours that stay close for a time T bound the exponent by about 1 / T."""
     duration = repeats.reach * step
     note = (
@@ -114,10 +133,8 @@ def _zero(blank: Lyapunov, repeats: Recurrence, step: float) -> Lyapunov:
     )
     if not repeats.exact:
         note += f" Chaos smaller than the scatter, {repeats.distance:.0%} of the standard deviation, would be missed."
-    notes = (*blank.notes, note)
-    return replace(
-        blank, value=0.0, low=-1 / duration, high=1 / duration, spectrum=np.zeros(1), notes=notes, _recurrence=repeats
-    )
+    zero = replace(blank, spectrum=np.zeros(1), **interval(0.0, 1 / duration))
+    return Largest(_noted(zero, note), repeats=True)
 
 
 def _largest(blank: Lyapunov, consensus: Consensus, step: float) -> Lyapunov:
@@ -128,9 +145,7 @@ def _largest(blank: Lyapunov, consensus: Consensus, step: float) -> Lyapunov:
     groups = np.array_split(np.arange(len(best.chain.times)), min(_MOST_TIMES, len(best.chain.times)))
     return replace(
         blank,
-        value=value,
-        low=value - half_width,
-        high=value + half_width,
+        **interval(value, half_width),
         spectrum=np.array([value]),
         times=np.array([best.chain.times[group[0]] for group in groups]) * step,
         rates=np.array([best.chain.growth[group].mean() for group in groups]) / (best.chain.stride * step),
@@ -138,7 +153,6 @@ def _largest(blank: Lyapunov, consensus: Consensus, step: float) -> Lyapunov:
         candidates=np.array([candidate.exponent for candidate in consensus.candidates]) / step,
         weights=consensus.weights,
         settings={**blank.settings, "window": best.window, "neighbours": best.rung.neighbours},
-        _misfit=best.misfit,
     )
 
 

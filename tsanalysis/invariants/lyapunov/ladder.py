@@ -3,16 +3,17 @@
 No one reconstruction suits all data: slow-fast flows and noise need long windows, and strong chaos needs short ones.
 """
 
+import threading
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.intervals import standard_error
 from tsanalysis.core.threads import map_threads
+from tsanalysis.invariants.lyapunov.courses import Course, delay_course, window_course
 from tsanalysis.invariants.lyapunov.tangents import Chain, Neighbourhoods, fit_chain, gather
-from tsanalysis.invariants.lyapunov.windows import delay_states, window_states
-from tsanalysis.space.choice import Embedding
+from tsanalysis.space.reconstruction import Reconstruction
 
-_COMPONENTS = 12
 _MOST_AXES = 3
 _LONGEST_WINDOW_IN_DELAYS = 64
 # Plain delay vectors: their dimension, and the length of a step in delays.
@@ -34,6 +35,13 @@ class Rung:
     dimension: int = 0
     delays_per_step: int = 1
 
+    def course(self, space: Reconstruction) -> Course | None:
+        return (
+            window_course(space, self.window)
+            if self.window
+            else delay_course(space, self.dimension, self.delays_per_step)
+        )
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -52,39 +60,48 @@ class Candidate:
         return float(self.chain.unexplained.mean() + self.chain.leak.mean())
 
 
-def climb_ladder(embedding: Embedding, most_axes: int | None, neighbours: int | None) -> list[Candidate]:
+def climb_ladder(space: Reconstruction, most_axes: int | None, neighbours: int | None) -> list[Candidate]:
     """Candidates from a short stretch of the orbit on every rung, and from a long one on the best rungs."""
-    rungs = _rungs(embedding, min(most_axes or _MOST_AXES, _MOST_AXES), neighbours)
-    pilots = [found for found in map_threads(lambda rung: try_rung(embedding, rung), rungs) if found]
-    pilots.sort(key=lambda found: min(candidate.cost for candidate in found))
-    steps = int(np.clip(len(embedding.values) // 100, 800, 4000))
-    finals = map_threads(lambda found: try_rung(embedding, replace(found[0].rung, steps=steps)), pilots[:_FINALISTS])
+    rungs = _rungs(space, min(most_axes or _MOST_AXES, _MOST_AXES), neighbours)
+    leaders: list[tuple[float, int, Course]] = []
+    lock = threading.Lock()
+
+    def pilot(number: int) -> list[Candidate]:
+        course = rungs[number].course(space)
+        if course is None or not (found := _follow(course, rungs[number])):
+            return []
+        with lock:  # Only the leaders' trees are kept for their long stretch, as all would fill the memory.
+            leaders[:] = sorted([*leaders, (_least_cost(found), number, course)])[:_FINALISTS]
+        return found
+
+    pilots = sorted(filter(None, map_threads(pilot, range(len(rungs)))), key=_least_cost)
+    steps = int(np.clip(len(space.values) // 100, 800, 4000))
+    finals = map_threads(lambda leader: _follow(leader[2], replace(rungs[leader[1]], steps=steps)), leaders)
     return [candidate for found in finals + pilots[_FINALISTS:] for candidate in found]
 
 
-def try_rung(embedding: Embedding, rung: Rung) -> list[Candidate]:
+def try_rung(space: Reconstruction, rung: Rung) -> list[Candidate]:
     """A candidate for each number of local axes, or none if the series is too short for this rung."""
-    if rung.window:
-        states = window_states(embedding.values, rung.window, _COMPONENTS)
-        if states is None:
-            return []
-        stride = states.span // 3
-    else:
-        states = delay_states(embedding.values, rung.dimension, embedding.delay)
-        stride = rung.delays_per_step * embedding.delay
-    across_flow = bool(rung.window)
-    around = gather(states, stride, rung.neighbours, embedding.theiler, across_flow=across_flow, most_steps=rung.steps)
-    if around is None:
-        return []
-    return [_candidate(around, axes, rung, rung.window or states.span) for axes in rung.axes]
+    course = rung.course(space)
+    return _follow(course, rung) if course else []
 
 
-def _rungs(embedding: Embedding, most_axes: int, neighbours: int | None) -> list[Rung]:
-    longest = min(_LONGEST_WINDOW_IN_DELAYS * max(embedding.delay, 2), len(embedding.values) // 20)
+def _follow(course: Course, rung: Rung) -> list[Candidate]:
+    around = gather(course, rung.neighbours, rung.steps)
+    window = rung.window or course.space.span + 1
+    return [_candidate(around, axes, rung, window) for axes in rung.axes] if around else []
+
+
+def _least_cost(candidates: list[Candidate]) -> float:
+    return min(candidate.cost for candidate in candidates)
+
+
+def _rungs(space: Reconstruction, most_axes: int, neighbours: int | None) -> list[Rung]:
+    longest = min(_LONGEST_WINDOW_IN_DELAYS * max(space.delay, 2), len(space.values) // 20)
     rungs = [
         Rung(range(1, most_axes + 1), neighbours or _WINDOW_NEIGHBOURS, _PILOT_STEPS, window=window)
         for window in (size << octave for octave in range(24) for size in (6, 8))
-        if embedding.delay <= window <= longest
+        if space.delay <= window <= longest
     ]
     for dimension, delays in _DELAY_RUNGS:
         axes = range(1 if dimension <= 4 else 2, min(dimension, most_axes) + 1)
@@ -106,7 +123,7 @@ def _candidate(around: Neighbourhoods, axes: int, rung: Rung, window: int) -> Ca
     error_per_step = 2 * doubt + leak + unexplained + (0.05 if chain.across_flow else 0.1)
     return Candidate(
         exponent=float(rates.mean()),
-        sampling_error=float(np.std(block_means, ddof=1) / np.sqrt(_BLOCKS)),
+        sampling_error=standard_error(block_means),
         model_error=float(0.25 * (leak + unexplained + doubt) / chain.stride),
         cost=float(error_per_step / chain.stride / max(1 - unexplained, 0.01) ** 4),
         window=window,

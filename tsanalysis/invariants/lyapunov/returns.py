@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.errors import Refusal
 from tsanalysis.invariants.divergence import nearest_pairs
-from tsanalysis.space.choice import Embedding
+from tsanalysis.space.reconstruction import Reconstruction
 
 _CLOSER_THAN_CHANCE = np.log(1.6)
 _NO_GROWTH = np.log(1.6)
@@ -23,12 +24,13 @@ class Recurrence:
     exact: bool
 
 
-def recurrence(embedding: Embedding) -> Recurrence | None:
+def recurrence(space: Reconstruction) -> Recurrence | None:
     """Follow nearest neighbours for a quarter of the series. None if they drift apart."""
-    pairs = nearest_pairs(embedding)
-    if isinstance(pairs, str):
+    try:
+        pairs = nearest_pairs(space)
+    except Refusal:
         return None
-    span = pairs.dimension * embedding.delay
+    span = pairs.space.dimension * space.delay
     if pairs.reach < 8 * span:
         return None
     first, soon = pairs.mean_log_distance(0), pairs.mean_log_distance(span)

@@ -10,8 +10,8 @@ from tsanalysis.core.threads import map_threads
 from tsanalysis.invariants.lyapunov.consensus import Consensus
 from tsanalysis.invariants.lyapunov.ladder import Candidate, Rung, try_rung
 from tsanalysis.invariants.lyapunov.tangents import Chain
-from tsanalysis.kernels.products import qr_stretches
-from tsanalysis.space.choice import Embedding
+from tsanalysis.kernels.products import carry_tangents
+from tsanalysis.space.reconstruction import Reconstruction
 
 _MOST_EXPONENTS = 6
 _MOST_STEPS = 5000
@@ -27,33 +27,33 @@ class Spectrum:
 
 
 def search_spectrum(
-    embedding: Embedding, consensus: Consensus, dimension: int, exactly: bool, neighbours: int | None
+    space: Reconstruction, consensus: Consensus, dimension: int, exactly: bool, neighbours: int | None
 ) -> Spectrum | None:
     """The first spectrum that passes, else the last one tried. It has `dimension` exponents, `exactly` or at most."""
-    flow = embedding.delay > 1
+    flow = space.delay > 1
     if flow and not exactly and consensus.exponent > consensus.half_width:
         # A smooth orbit needs three dimensions to be chaotic, though its third may be too thin to help prediction.
         dimension = max(dimension, 3)
     spectrum = None
-    for chain in _trials(embedding, dimension, dimension if exactly else 3 if flow else 2, neighbours):
+    for chain in _trials(space, dimension, dimension if exactly else 3 if flow else 2, neighbours):
         spectrum = checked_spectrum(chain, consensus, flow=flow, may_be_partial=exactly or dimension == 1)
         if spectrum.trusted:
             break
     return spectrum
 
 
-def at_given_settings(embedding: Embedding, dimension: int, neighbours: int | None) -> list[Candidate]:
+def at_given_settings(space: Reconstruction, dimension: int, neighbours: int | None) -> list[Candidate]:
     """Without a search: the whole spectrum last, after longer steps in fewer axes, which guard the largest exponent."""
     whole = _rung(dimension, neighbours)
     guard = replace(whole, axes=range(min(dimension, 3), min(dimension, 3) + 1), delays_per_step=2, steps=1200)
-    return [each for found in map_threads(lambda rung: try_rung(embedding, rung), (guard, whole)) for each in found]
+    return [each for found in map_threads(lambda rung: try_rung(space, rung), (guard, whole)) for each in found]
 
 
 def checked_spectrum(
     chain: Chain, consensus: Consensus, *, flow: bool = False, may_be_partial: bool = True
 ) -> Spectrum:
     """The spectrum of a chain. By default it is trusted if its largest exponent agrees with the consensus."""
-    exponents = np.sort(qr_stretches(chain.jacobians).mean(axis=0))[::-1] / chain.stride
+    exponents = np.sort(carry_tangents(chain.jacobians).stretches.mean(axis=0))[::-1] / chain.stride
     return Spectrum(chain, exponents, _passes(exponents, consensus, flow, may_be_partial))
 
 
@@ -73,12 +73,12 @@ def _rung(dimension: int, neighbours: int | None) -> Rung:
     return Rung(range(count, count + 1), neighbours, _MOST_STEPS, dimension=2 * count)
 
 
-def _trials(embedding: Embedding, most: int, fewest: int, neighbours: int | None) -> Iterator[Chain]:
+def _trials(space: Reconstruction, most: int, fewest: int, neighbours: int | None) -> Iterator[Chain]:
     """Short delays resolve contraction best, long ones survive noise, and surplus dimensions add false exponents."""
-    delays = sorted({max(round(embedding.delay / 3), 1), embedding.delay})
+    delays = sorted({max(round(space.delay / 3), 1), space.delay})
     for dimension in range(min(fewest, most), min(most, fewest + 1) + 1):
         for delay in delays:
-            yield from (each.chain for each in try_rung(replace(embedding, delay=delay), _rung(dimension, neighbours)))
+            yield from (each.chain for each in try_rung(space.embedded(1, delay), _rung(dimension, neighbours)))
 
 
 def _passes(exponents: Floats, consensus: Consensus, flow: bool, may_be_partial: bool) -> bool:

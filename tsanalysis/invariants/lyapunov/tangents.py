@@ -5,19 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.invariants.lyapunov.windows import States
+from tsanalysis.invariants.lyapunov.courses import Course
 from tsanalysis.kernels.local_fits import centred, closeness, fit_locally, principal_axes
-from tsanalysis.kernels.neighbours import NeighbourTree
 from tsanalysis.kernels.passes import closest_approach
-from tsanalysis.kernels.products import carry_direction
-from tsanalysis.space.vectors import spaced_rows
+from tsanalysis.kernels.products import carry_tangents
 
 LEAST_STEPS = 40
 # Along the flow, a tangent vector needs many more steps to find the unstable direction.
 _STRETCHES_ACROSS_FLOW, _STRETCHES_WITH_FLOW = 16, 2
-_MOST_CANDIDATES = 300_000
-# A slide along the orbit stays within this many rows of a complete state.
-_SLIDE_MARGIN = 3
 _TIED = 1e-24
 _TINY = 1e-100
 
@@ -59,37 +54,31 @@ class Chain:
     unexplained: Floats
 
 
-def gather(
-    states: States, stride: int, neighbours: int, theiler: int, *, across_flow: bool, most_steps: int
-) -> Neighbourhoods | None:
-    """Neighbourhoods every `stride` rows, or None if the data hold too few.
+def gather(course: Course, neighbours: int, most_steps: int) -> Neighbourhoods | None:
+    """A neighbourhood at every step of the course, or None if the data hold too few.
 
-    With `across_flow`, each neighbour is another pass of the orbit, slid to its closest approach before the step and
+    Across the flow, each neighbour is another pass of the orbit, slid to its closest approach before the step and
     again after it. That removes the direction of the flow, whose shear would swamp a weak divergence.
     """
-    points = states.points
-    starts = _usable_starts(points, stride, _SLIDE_MARGIN if across_flow else 0)
-    times = _walk(starts, stride, most_steps, _STRETCHES_ACROSS_FLOW if across_flow else _STRETCHES_WITH_FLOW)
+    space, stride, across_flow = course.space, course.stride, bool(course.apart)
+    times = _walk(course.starts, stride, most_steps, _STRETCHES_ACROSS_FLOW if across_flow else _STRETCHES_WITH_FLOW)
     if len(times) < LEAST_STEPS:
         return None
-    candidates = starts[:: max(1, states.span // 32)] if across_flow else starts
-    candidates = candidates[spaced_rows(len(candidates), _MOST_CANDIDATES)]
-    apart = max(1, states.span // 4) if across_flow else 0
-    window = max(theiler // states.spacing, apart)
-    found, _ = NeighbourTree(points[candidates], candidates).query(points[times], neighbours, times, window, apart)
+    found, _ = space.neighbours(times, neighbours, None if across_flow else course.starts, course.apart)
     if (found < 0).any():
         return None
     found = np.column_stack([times, found])
     if across_flow:
+        points = space.at(np.arange(len(space.values)))
         positions, before = closest_approach(points, points[times], found)
         _, after = closest_approach(points, points[times + stride], positions.clip(found - 1, found + 1) + stride)
     else:
-        before, after = (points[found + lag] - points[times + lag, None] for lag in (0, stride))
+        before, after = (space.at(found + lag) - space.at(times + lag)[:, None] for lag in (0, stride))
     weights = closeness(before)
     linked = np.append(np.diff(times) == stride, False)
     axes = principal_axes(before, weights)
     return Neighbourhoods(
-        times * states.spacing, stride * states.spacing, across_flow, linked, before, after, weights, axes
+        times * course.spacing, stride * course.spacing, across_flow, linked, before, after, weights, axes
     )
 
 
@@ -101,7 +90,7 @@ def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
     next_axes[ends] = principal_axes(around.after[ends], around.weights[ends])[..., :dimension]
     jacobians = next_axes.mT @ fits.slopes
 
-    directions = carry_direction(jacobians, around.linked)[..., None]
+    directions = carry_tangents(jacobians, np.eye(1, jacobians.shape[2]), around.linked).directions[..., None]
     images = fits.slopes @ directions
     whole, kept = ((vectors**2).sum(axis=(1, 2)) + _TINY for vectors in (images, jacobians @ directions))
     scatter = ((fits.residuals @ images) ** 2).sum(axis=(1, 2)) / whole / fits.freedom
@@ -122,12 +111,6 @@ def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
         doubt=np.minimum(variance / whole, 1),
         unexplained=np.where(blind, 1, np.minimum((fits.errors**2).sum(axis=(1, 2)) / spread, 1)),
     )
-
-
-def _usable_starts(points: Floats, stride: int, margin: int) -> Ints:
-    """Rows whose state, and the state a stride later, are complete along with `margin` rows on either side."""
-    gaps = np.convolve(np.isnan(np.pad(points[:, 0], margin, constant_values=np.nan)), np.ones(2 * margin + 1), "valid")
-    return np.flatnonzero((gaps[:-stride] == 0) & (gaps[stride:] == 0)) if stride < len(gaps) else np.empty(0, int)
 
 
 def _walk(starts: Ints, stride: int, most_steps: int, stretches: int) -> Ints:

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.models.gp.map import Clock, DelayMap, Form, fit_map
-from tsanalysis.signal.periods.harmonics import strongest_period
-from tsanalysis.signal.regression import backed_off, left_out_scores
-from tsanalysis.signal.scales import Scale, candidate_scales
+from tsanalysis.core.transform import usual_transforms
+from tsanalysis.models.forms import Clock, Form
+from tsanalysis.models.gp.map import DelayMap, fit_map
+from tsanalysis.signal.autoregression import scores_by_order
+from tsanalysis.signal.periods.lines import strongest_period
+from tsanalysis.signal.regression import backed_off
 
 _USUAL_DIMENSION, _HIGHEST_DIMENSION = 4, 6
 # Leave-one-out scores are noisy, so they count for less than a likelihood would.
@@ -66,21 +68,21 @@ def weights_of(members: list[Member]) -> Floats:
     return weights / weights.sum()
 
 
-def noise_scores(values: Floats, scale: Scale) -> Floats:
-    """Each value's score under independent draws on this scale."""
-    return left_out_scores(np.ones((len(values), 1)), scale.forward(values)) + scale.log_slope(values)
-
-
 def _forms(values: Floats) -> list[Form]:
-    scales = candidate_scales(values)
-    return [Form(scale) for scale in scales] + [Form(scale, "growth") for scale in scales if scale.kind == "log"]
+    transforms = usual_transforms(values)
+    return [Form(transform) for transform in transforms] + [
+        Form(transform, "growth") for transform in transforms if transform.kind == "log"
+    ]
 
 
 def _member(values: Floats, times: Ints, form: Form, lags: int, delay: int, simpler: Member | None) -> Member | None:
     fitted = fit_map(values, times, form, lags, delay)
     if fitted is None:
         return None
-    return Member(fitted, backed_off(fitted.scores, simpler.scores if simpler else noise_scores(values, form.scale)))
+    if simpler:
+        return Member(fitted, backed_off(fitted.scores, simpler.scores))
+    (noise,) = scores_by_order(form.transform.forward(values), 0)
+    return Member(fitted, backed_off(fitted.scores, noise + form.transform.log_slope(values)))
 
 
 def _with_clocks(values: Floats, times: Ints, members: list[Member], season: float | None) -> list[Member]:
@@ -88,7 +90,7 @@ def _with_clocks(values: Floats, times: Ints, members: list[Member], season: flo
     best = max(members, key=lambda member: member.score)
     kin = [member for member in members if member.map.form == best.map.form]
     periods = [season] if season else []
-    for signal in (best.map.form.scale.forward(values), kin[0].map.errors):
+    for signal in (best.map.form.transform.forward(values), kin[0].map.errors):
         period = strongest_period(signal, times)
         if period and not any(abs(period / other - 1) < 0.03 for other in periods):
             periods.append(period)

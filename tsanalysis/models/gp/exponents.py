@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsanalysis.core.lags import fill_forward, lag_table
 from tsanalysis.core.series import Floats
+from tsanalysis.kernels.products import carry_tangents
 from tsanalysis.models.gp.ensemble import Member, weights_of
 from tsanalysis.models.gp.map import DelayMap
-from tsanalysis.models.tangent import local_growth
-from tsanalysis.signal.regression import lag_table
 
 _DRAWS = 48
 _LEAST_WEIGHT = 0.02
@@ -36,7 +36,7 @@ class Exponent:
 
 def growth_along(fitted: DelayMap, values: Floats, draws: int, rng: np.random.Generator) -> Floats:
     """Local exponents per step of the map, shaped (time, 1 + draws), NaN where a lag is missing."""
-    lags = lag_table(fitted.form.scale.forward(values), fitted.dimension, fitted.delay)
+    lags = lag_table(fitted.form.transform.forward(values), fitted.dimension, fitted.delay)
     rows = np.flatnonzero(np.isfinite(lags).all(axis=1))
     # A map that steps by `delay` links every delay-th value.
     rows = rows[np.argsort(rows % fitted.delay, kind="stable")]
@@ -59,14 +59,25 @@ def averaged_exponent(members: list[Member], values: Floats, rng: np.random.Gene
 
 def skeleton(fitted: DelayMap, values: Floats) -> tuple[float, float]:
     """The exponent per step of the map left to run without noise, and the standard deviation that it keeps up."""
-    table = lag_table(fitted.form.scale.forward(values), fitted.dimension, fitted.delay)
+    table = lag_table(fitted.form.transform.forward(values), fitted.dimension, fitted.delay)
     rows = np.flatnonzero(np.isfinite(table).all(axis=1))
     starts = rows[np.linspace(0, len(rows) - 1, _FREE_RUNS).astype(int)]
     times = starts + fitted.delay * np.arange(_FREE_STEPS)[:, None]
-    visited = [table[starts]]
-    for now in times[:-1]:
-        visited.append(np.column_stack([fitted.bounded(fitted.mean(visited[-1], now)), visited[-1][:, :-1]]))
-    settled = np.array(visited[_FREE_STEPS // 3 :])
+    paths = np.pad(table[starts, ::-1], ((0, 0), (0, _FREE_STEPS - 1)), constant_values=np.nan)
+    lags = fitted.delay * np.arange(1, fitted.dimension + 1)
+    fill_forward(lambda *now: fitted.bounded(fitted.mean(*now)), paths, lags, starts - lags[-1], fitted.delay)
+    visits = np.arange(_FREE_STEPS // 3, _FREE_STEPS)[:, None] + fitted.dimension - 1 - np.arange(fitted.dimension)
+    settled = paths[:, visits].swapaxes(0, 1)
     slopes = fitted.slopes(settled.reshape(-1, fitted.dimension), times[_FREE_STEPS // 3 :].ravel())
     growth = local_growth(slopes.reshape(settled.shape).transpose(0, 2, 1))
     return float(growth.mean()), float(settled[:, :, 0].std(axis=0).mean())
+
+
+def local_growth(slopes: Floats) -> Floats:
+    """The log growth (step, model) of a small difference under maps whose slopes are shaped (step, lag, model).
+
+    The difference is aligned on the opening steps before anything is counted.
+    """
+    opening = slopes[: 2 * slopes.shape[1]]
+    rows = np.concatenate([opening, slopes]).transpose(2, 0, 1)[:, :, None]
+    return carry_tangents(rows, np.cos(np.arange(slopes.shape[1]))).stretches[:, len(opening) :, 0].T

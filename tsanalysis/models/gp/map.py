@@ -1,59 +1,19 @@
 """One Gaussian-process model of the next value as a function of earlier ones."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
+from tsanalysis.core.lags import lag_table
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.thinning import share_mask
+from tsanalysis.models.forms import Form
 from tsanalysis.models.gp.regression import Regression, fit_regression
-from tsanalysis.signal.regression import lag_table, spread_sample
-from tsanalysis.signal.scales import Scale
 
 FEWEST_ROWS = 8
 MOST_ROWS = 500
 # A model is trusted this many standard deviations beyond the values that it has seen.
 _MARGIN = 1.0
-
-
-@dataclass(frozen=True)
-class Clock:
-    """Inputs that depend on time alone: the phase of a season of `period` samples, or a trend over `span` samples."""
-
-    period: float | None = None
-    span: int | None = None
-
-    def inputs(self, times: Floats | Ints) -> Floats:
-        """One row per time, in samples from the start."""
-        columns = []
-        if self.period:
-            columns += [np.sqrt(2) * wave(2 * np.pi * times / self.period) for wave in (np.cos, np.sin)]
-        if self.span:
-            columns.append(np.minimum(times / self.span, 1.2) * 2 - 1)
-        return np.column_stack(columns) if columns else np.empty((len(times), 0))
-
-
-@dataclass(frozen=True)
-class Form:
-    """What is regressed on what. The state is the series on `scale`.
-
-    "level" regresses the state on its lags. "growth" regresses log growth on lags of abundance, as in Ricker's model.
-    """
-
-    scale: Scale
-    response: Literal["level", "growth"] = "level"
-    clock: Clock = Clock()
-
-    @property
-    def name(self) -> str:
-        """The regression in words."""
-        scale = self.scale.name
-        return f"growth of {scale} on lags of x" if self.response == "growth" else f"{scale} on its lags"
-
-    def describe(self, step: float) -> dict[str, str | float | bool | None]:
-        """The choices as a result's settings, with the season in the series' unit of time."""
-        season = self.clock.period and self.clock.period * step
-        return {"transform": self.scale.name, "form": self.name, "season": season, "trend": bool(self.clock.span)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +51,7 @@ class DelayMap:
             gradients = np.concatenate([gradients, self.regression.drawn_gradients(inputs, draws, rng)], axis=2)
         slopes = gradients[:, : self.dimension] * (self.units.target_spread / self.units.input_spread)
         if self.form.response == "growth":
-            slopes *= (_lag_inputs(self.form, self.bounded(lags)) * self.form.scale.spread)[:, :, None]
+            slopes *= (_lag_inputs(self.form, self.bounded(lags)) * self.form.transform.spread)[:, :, None]
             slopes[:, 0] += 1
         return slopes
 
@@ -124,9 +84,9 @@ def fit_map(values: Floats, times: Ints, form: Form, dimension: int, delay: int 
     """The fitted map, or None if too few runs are unbroken or the fit fails."""
     if dimension * delay >= len(values):
         return None
-    states = form.scale.forward(values)
+    states = form.transform.forward(values)
     lags = lag_table(states, dimension, delay)
-    sample = spread_sample(len(values), MOST_ROWS / np.isfinite(values).sum())
+    sample = share_mask(len(values), MOST_ROWS / np.isfinite(values).sum())
     rows = np.flatnonzero(sample & np.isfinite(states) & np.isfinite(lags).all(axis=1))
     if len(rows) < max(FEWEST_ROWS, 3 * dimension):
         return None
@@ -143,11 +103,11 @@ def fit_map(values: Floats, times: Ints, form: Form, dimension: int, delay: int 
         return None
     errors, scores = np.full((2, len(values)), np.nan)
     errors[rows], scores[rows] = regression.left_out()
-    scores += form.scale.log_slope(values) - np.log(spread)
+    scores += form.transform.log_slope(values) - np.log(spread)
     if not np.isfinite(scores[rows]).all():
         return None
     return DelayMap(form, dimension, delay, regression, units, errors * spread, scores)
 
 
 def _lag_inputs(form: Form, states: Floats) -> Floats:
-    return np.exp(states * form.scale.spread + form.scale.centre) if form.response == "growth" else states
+    return np.exp(states * form.transform.spread + form.transform.centre) if form.response == "growth" else states

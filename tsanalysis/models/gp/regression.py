@@ -5,6 +5,7 @@ should have variance near 1.
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy.linalg import lapack
@@ -16,7 +17,7 @@ from tsanalysis.signal.regression import LEAST_VARIANCE, log_density
 _PRIOR_MEANS = np.log([0.2, 0.5, 0.1])
 _PRIOR_SPREADS = np.array([1.5, 2.0, 2.5])
 _ROUGHNESS_MEAN, _ROUGHNESS_SPREAD = np.log(0.15), 1.7
-_MOST_STEPS = 14
+_MOST_STEPS, _MOST_ROWS = 14, 130
 _FOURIER_FEATURES = 96
 
 
@@ -29,6 +30,13 @@ class Regression:
     logs: Floats
     inverse: Floats
     weights: Floats
+
+    @classmethod
+    def at(cls, inputs: Floats, target: Floats, logs: Floats) -> Self:
+        """The process with these hyperparameters."""
+        covariance = _smooth_part(inputs, inputs, logs) + np.exp(logs[0]) * inputs @ inputs.T + 1
+        inverse, _ = _invert(covariance, np.exp(logs[2]))
+        return cls(inputs, target, logs, inverse, inverse @ target)
 
     @property
     def noise(self) -> float:
@@ -82,16 +90,13 @@ class Regression:
         return bending + np.exp(self.logs[0]) * self.inputs.T @ weights
 
 
-def fit_regression(inputs: Floats, target: Floats, *, start: Floats | None = None, most_rows: int = 130) -> Regression:
-    """The process with the most probable hyperparameters, which are learnt from at most `most_rows` rows.
+def fit_regression(inputs: Floats, target: Floats) -> Regression:
+    """The process with the most probable hyperparameters, which are learnt from a sample of the rows.
 
     Raises numpy.linalg.LinAlgError if the covariance cannot be factored.
     """
-    rows = np.linspace(0, len(target) - 1, min(len(target), most_rows)).round().astype(int)
-    logs = _most_probable(inputs[rows], target[rows], start)
-    covariance = _smooth_part(inputs, inputs, logs) + np.exp(logs[0]) * inputs @ inputs.T + 1
-    inverse, _ = _invert(covariance, np.exp(logs[2]))
-    return Regression(inputs, target, logs, inverse, inverse @ target)
+    rows = np.linspace(0, len(target) - 1, min(len(target), _MOST_ROWS)).round().astype(int)
+    return Regression.at(inputs, target, _most_probable(inputs[rows], target[rows]))
 
 
 def _smooth_part(points: Floats, inputs: Floats, logs: Floats) -> Floats:
@@ -114,14 +119,14 @@ def _invert(covariance: Floats, noise: float) -> tuple[Floats, float]:
     return root.T @ root, half_determinant
 
 
-def _most_probable(inputs: Floats, target: Floats, start: Floats | None) -> Floats:
+def _most_probable(inputs: Floats, target: Floats) -> Floats:
     """Damped Newton steps with the average information in place of the Hessian."""
     count, width = inputs.shape
     means = np.concatenate([_PRIOR_MEANS, np.full(width, _ROUGHNESS_MEAN)])
     precisions = np.concatenate([_PRIOR_SPREADS, np.full(width, _ROUGHNESS_SPREAD)]) ** -2
     halved_squares = (-0.5 * (inputs.T[:, :, None] - inputs.T[:, None, :]) ** 2).reshape(width, -1)
     products = inputs @ inputs.T
-    logs = np.concatenate([np.log([0.2, 1.0, 0.1]), np.full(width, np.log(0.7 / width))]) if start is None else start
+    logs = np.concatenate([np.log([0.2, 1.0, 0.1]), np.full(width, np.log(0.7 / width))])
     best, best_score, step = logs, -np.inf, np.zeros_like(logs)
     for _ in range(_MOST_STEPS):
         sizes = np.exp(logs)

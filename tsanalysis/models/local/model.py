@@ -1,26 +1,35 @@
 """Local polynomial prediction as a model."""
 
+from dataclasses import replace
+from typing import Any, Self
+
 import numpy as np
 
-from tsanalysis.core.errors import InputError
-from tsanalysis.core.series import Floats, Series
-from tsanalysis.core.support import shortfall, spread
-from tsanalysis.models.base import Model, join_replicates
-from tsanalysis.models.local.map import DIMENSIONS, LocalMap, choose_size
+from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.lags import complete_times, lagged
+from tsanalysis.core.record import Record
+from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
+from tsanalysis.core.support import require
+from tsanalysis.core.transform import Transform
+from tsanalysis.models.delay_model import Advance, DelayModel
+from tsanalysis.models.local.map import Fitting, LocalMap, choose_size
+from tsanalysis.models.storage import SavedModel, Stored, expect, restored_transform, whole
 from tsanalysis.space.choice import check_settings, choose_theiler
 from tsanalysis.space.delay import mutual_information
-from tsanalysis.space.vectors import complete_times, delay_vectors
+from tsanalysis.space.reconstruction import Reconstruction
 
 _LEAST_VALUES = 20
 _STRATEGIES = ("iterated", "direct")
 
 
-class LocalPolynomial(Model):
+class LocalPolynomial(DelayModel, SavedModel):
     """A polynomial of `order` 0, 1 or 2, fitted afresh to the neighbours of each delay vector.
 
     The "iterated" strategy repeats a one-sample prediction, and "direct" fits each horizon by itself. Settings left at
     None are chosen by prediction error and kept as `delay_`, `dimension_` and `neighbours_`.
     """
+
+    _ROWS_AT_ONCE = 16_384
 
     def __init__(
         self,
@@ -35,68 +44,90 @@ class LocalPolynomial(Model):
         self.order, self.strategy = order, strategy
         self.delay, self.dimension, self.neighbours, self.theiler = delay, dimension, neighbours, theiler
 
-    def _fit(self, replicates: list[Series]) -> None:
+    def adopt(self, space: Reconstruction, neighbours: int, fitting: Fitting, before: int | None = None) -> Self:
+        """Take these choices as they are, and learn only from the states `before` a time."""
+        self._space, self._fitting, self._before, self.valid_, self.reason_ = space, fitting, before, True, None
+        self.delay_, self.dimension_, self.neighbours_ = space.delay, space.dimension, neighbours
+        self._lags = 1 + space.delay * np.arange(space.dimension)
+        self._transform, self._last = space.transforms[0], space.record.replicates[-1].values[:before]
+        self._maps: dict[int, LocalMap] = {}
+        return self
+
+    def predict_from(self, series: SeriesLike, origins: Ints, horizon: int) -> Floats:
+        """As for any model, but direct fits give NaN from an origin whose state has a gap."""
+        if self.strategy != "direct":
+            return super().predict_from(series, origins, horizon)
+        check_whole("horizon", horizon)
+        return self._direct(self._values_of(series), np.asarray(origins), np.arange(1, horizon + 1))
+
+    def _fit(self, record: Record) -> None:
         check_settings(delay=self.delay, dimension=self.dimension, neighbours=self.neighbours, theiler=self.theiler)
         if self.order not in (0, 1, 2):
             raise InputError(f"order must be 0, 1 or 2, not {self.order!r}.")
         if self.strategy not in _STRATEGIES:
             raise InputError(f"strategy must be {' or '.join(map(repr, _STRATEGIES))}, not {self.strategy!r}.")
-        pooled = Series(np.concatenate([replicate.values for replicate in replicates]))
-        if reason := shortfall(pooled, _LEAST_VALUES):
-            return self._refuse(reason)
-        longest = max(replicates, key=len)
+        require(pooled := Series(record.joined()), _LEAST_VALUES)
         # A short record has too few cycles to spend on a long delay.
-        self.delay_ = self.delay or min(mutual_information(longest).delay or 1, max(len(longest) // 100, 1))
-        self._centre, self._scale = float(np.nanmedian(pooled.values)), spread(pooled.values)
-        self._parts = [(replicate.values - self._centre) / self._scale for replicate in replicates]
-        values = self._joined(2 * self.delay_)
-        theiler = choose_theiler(pooled.values, self.delay_) if self.theiler is None else self.theiler
-        size = choose_size(values, self.delay_, theiler, self.order, self.dimension, self.neighbours)
-        if isinstance(size, str):
-            return self._refuse(size)
-        self.dimension_, self.neighbours_ = size
-        return None
+        delay = self.delay or min(mutual_information(record).delay or 1, max(len(record.series) // 100, 1))
+        theiler = choose_theiler(record, delay) if self.theiler is None else self.theiler
+        space = Reconstruction(record, (Transform.standardising(pooled.values),), delay=delay, theiler=theiler)
+        dimension, neighbours = choose_size(space, self.order, self.dimension, self.neighbours)
+        # A record of its own lets go of the trees of the dimensions that lost.
+        self.adopt(replace(space, record=Record(record.sites)).embedded(dimension), neighbours, Fitting(self.order))
+
+    def _advance(self, earlier: Floats, times: Ints) -> Floats:
+        return self._map(1).predict(earlier, [1], self.neighbours_)[:, 0]
+
+    def _slopes(self, earlier: Floats, times: Ints) -> Floats:
+        if not self.order:
+            raise InputError("A polynomial of order 0 has no slopes. Use order 1 or 2.")
+        return self._map(1).slopes(earlier, self.neighbours_)
+
+    def _predictive(self, earlier: Floats, times: Ints) -> tuple[Floats, float]:
+        return self._advance(earlier, times), self._step_error()
+
+    def _shaken(self, horizon: int, paths: int, rng: np.random.Generator) -> Advance:
+        self._noise = self._step_error()
+        return super()._shaken(horizon, paths, rng)
+
+    def _step_error(self) -> float:
+        return float(np.sqrt(np.mean(self._map(1).left_out_errors(1, [self.neighbours_])[0] ** 2)))
 
     def _predict(self, values: Floats, horizon: int) -> Floats:
-        scaled, predictions = (values - self._centre) / self._scale, np.full(len(values), np.nan)
-        points, times = delay_vectors(scaled[: max(len(values) - horizon, 0)], self.dimension_, self.delay_)
-        if self.strategy == "direct":
-            made = self._map(horizon).direct(points, np.array([horizon]), self.order, self.neighbours_)
-        else:
-            made = self._iterate(scaled[times[:, None] + np.arange(-self._span, 1)], horizon)
-        predictions[times + horizon] = made[:, -1]
-        return self._centre + self._scale * predictions
+        if self.strategy != "direct":
+            return super()._predict(values, horizon)
+        return self._direct(values, np.arange(len(values)) - horizon + 1, np.array([horizon]))[:, 0]
 
     def _simulate(self, n: int) -> Floats:
-        last = self._parts[-1]
-        unbroken = complete_times(last, self._span + 1, 1)
-        if len(unbroken) == 0:
-            raise InputError(f"A free run starts from {self._span + 1} values without a gap. Give a smaller delay.")
-        # Gaps near the end are crossed by running from the last unbroken stretch.
-        start, skipped = unbroken[-1], len(last) - 1 - unbroken[-1]
-        history = last[None, start - self._span : start + 1]
-        if self.strategy == "direct":
-            horizons = skipped + np.arange(1, n + 1)
-            run = self._map(horizons[-1]).direct(history[:, :: -self.delay_], horizons, self.order, self.neighbours_)
-        else:
-            run = self._iterate(history, skipped + n)
-        return self._centre + self._scale * run[0, -n:]
+        if self.strategy != "direct":
+            return super()._simulate(n)
+        if not len(origin := complete_times(self._last, self._lags - 1)[-1:] + 1):
+            raise InputError("The last replicate has no state without a gap to start from. Give a smaller delay.")
+        return self._direct(self._last, origin, len(self._last) - origin[0] + np.arange(1, n + 1))[0]
 
-    @property
-    def _span(self) -> int:
-        return (self.dimension_ - 1) * self.delay_
-
-    def _iterate(self, history: Floats, steps: int) -> Floats:
-        return self._map(1).iterate(history, steps, 1, self.order, self.neighbours_)
+    def _direct(self, values: Floats, origins: Ints, horizons: Ints) -> Floats:
+        points = lagged(self._transform.forward(values), self._lags, origins)
+        return self._in_units(self._map(int(horizons[-1])).predict(points, horizons, self.neighbours_))
 
     def _map(self, reach: int) -> LocalMap:
-        local_map = LocalMap(self._joined(reach), self.dimension_, self.delay_, reach)
-        if len(local_map.times) < self.neighbours_:
+        if reach not in self._maps:
+            self._maps = {reach: LocalMap(self._space, reach, self._fitting, self._before)}
+        if len(self._maps[reach].times) < self.neighbours_:
             raise InputError(
                 f"The fitted data are too short to predict {reach:,} samples ahead directly. "
                 'Ask for fewer, or use strategy="iterated".'
             )
-        return local_map
+        return self._maps[reach]
 
-    def _joined(self, reach: int) -> Floats:
-        return join_replicates(self._parts, reach + (self.dimension or max(DIMENSIONS)) * self.delay_)
+    def _stored(self) -> dict[str, Any]:
+        sizes = {"dimension": self.dimension_, "neighbours": self.neighbours_, **self._space.settings}
+        replicates = [series.values for series in self._space.record.replicates]
+        return sizes | {"transform": self._transform, "replicates": replicates}
+
+    def _restore(self, stored: Stored) -> None:
+        check_settings(**{name: stored[name] for name in ("delay", "dimension", "theiler", "neighbours")})
+        expect(self.order in (0, 1, 2) and self.strategy in _STRATEGIES, "the order or the strategy is unknown")
+        record = Record([Series(values)] for values in stored["replicates"])
+        space = Reconstruction(record, (restored_transform(stored["transform"]),), theiler=int(stored["theiler"]))
+        space = space.embedded(whole(stored["dimension"]), whole(stored["delay"]))
+        self.adopt(space, whole(stored["neighbours"]), Fitting(self.order))

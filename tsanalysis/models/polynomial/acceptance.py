@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.series import Floats, Series
+from tsanalysis.core.transform import Transform
 from tsanalysis.models.polynomial.flows import PolynomialFlow
 from tsanalysis.models.polynomial.likeness import CHECKS, Likeness
 from tsanalysis.models.polynomial.maps import PolynomialMap
 from tsanalysis.models.polynomial.results import FreeRun
-from tsanalysis.models.polynomial.scaling import Scaling
 
 # Scores are logarithms of a mean squared error, so these are ratios.
 _NOISE_HANDICAP, _NOISE_REACH, _RIVAL_REACH, _CHAOS_REACH = 0.25, 0.5, 3.0, 1.0
@@ -35,7 +35,7 @@ class Candidate:
     """
 
     dynamics: PolynomialMap | PolynomialFlow
-    scaling: Scaling
+    scaling: Transform
     err: Floats
     score: float
     settings: Mapping[str, Any]
@@ -226,7 +226,7 @@ def _is_confirmed(exponent: float, trial: Trial, rivals: list[Trial]) -> bool:
 
 
 def _described(trial: Trial, series: Series, tried: int) -> FreeRun:
-    curves = trial.likeness.curves(trial.run(), trial.candidate.scaling.back, series.step)
+    curves = trial.likeness.curves(trial.run(), trial.candidate.scaling.inverse, series.step)
     return FreeRun(
         survived=trial.survived,
         checks=trial.checks or {},

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
+from tsanalysis.core.lags import lagged
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.kernels.polynomial_tangents import product_growth
 from tsanalysis.kernels.polynomials import forecast_flow, integrate_flow
+from tsanalysis.kernels.products import mean_growth
 from tsanalysis.models.polynomial.terms import Polynomial
 
 # In units of the time scale, of which a cycle has about eight.
@@ -29,10 +29,9 @@ def derivative_weights(window: int, order: int, count: int, time_scale: float) -
 
 def derivatives(values: Floats, weights: Floats, centres: Ints) -> Floats:
     """The weights' estimates (columns) at each centre (rows), NaN where the window holds a gap."""
-    window = weights.shape[1]
-    windows = sliding_window_view(values, window)
-    blocks = np.array_split(centres - window // 2, 1 + len(centres) * window // 2_000_000)
-    return np.concatenate([windows[block] @ weights.T for block in blocks])
+    lags = weights.shape[1] // 2 - np.arange(weights.shape[1])
+    blocks = np.array_split(centres, 1 + len(centres) * len(lags) // 2_000_000)
+    return np.concatenate([lagged(values, lags, block) @ weights.T for block in blocks])
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +95,7 @@ class PolynomialFlow:
         second = middle + middle @ first / 2
         third = middle + middle @ second / 2
         steps = np.eye(len(self.state)) + (first + 2 * (second + third) + last + last @ third) / 6
-        return np.sort(product_growth(steps, len(steps) // 10))[::-1][:count] / (self.pace * self.time_scale)
+        return mean_growth(steps, len(self.state))[:count] / (self.pace * self.time_scale)
 
     def jacobians(self, states: Floats) -> Floats:
         """The vector field's Jacobian matrix at each state."""

@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
 from tsanalysis.core.series import Floats
+from tsanalysis.signal.correlation import cross_correlations
 
 # With fewer samples per cycle than this, extrema mean little and the series is treated as a map.
 MAP_CYCLE = 7.0
@@ -21,36 +22,6 @@ _TOLERANCES_IF_REGULAR = np.array([0.12, 0.12, 0.04])
 _STRETCHES = 12
 _LEVELS = np.linspace(0.01, 0.99, 50)
 _MOST_PAIRS = 600
-
-
-def cycle_length(values: Floats) -> float:
-    """Mean samples between rises from below to above a band about the middle; infinite if there is none."""
-    observed = np.flatnonzero(np.isfinite(values))
-    seen = values[observed]
-    low, high = np.quantile(seen, [0.35, 0.65])
-    if high - low < 0.1 * np.abs(seen - seen.mean()).mean():  # Ties, or spikes on a flat floor.
-        low = high = seen.mean()
-    sides = np.sign((seen >= high).astype(int) - (seen <= low))
-    rises = np.count_nonzero(np.diff(sides[sides != 0]) > 0)
-    # A short gap hides no cycle, so it counts as time watched.
-    return float(np.minimum(np.diff(observed), 3).sum() / rises) if rises else np.inf
-
-
-def correlation(first: Floats, second: Floats, lags: int) -> Floats:
-    """The correlation of `first[t]` with `second[t - lag]` for lags from 0, over the pairs without a gap."""
-    size = 1 << int(len(first) + lags).bit_length()
-
-    def lagged_sums(a: Floats, b: Floats) -> Floats:
-        return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size).conj(), size)[: lags + 1]
-
-    def standard(values: Floats) -> Floats:
-        return np.nan_to_num((values - np.nanmean(values)) / (np.nanstd(values) or 1.0))
-
-    if np.isfinite(first).all() and np.isfinite(second).all():
-        pairs = len(first) - np.arange(lags + 1.0)
-    else:
-        pairs = np.rint(lagged_sums(np.isfinite(first) * 1.0, np.isfinite(second) * 1.0))
-    return np.where(pairs > 0, lagged_sums(standard(first), standard(second)) / np.maximum(pairs, 1), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +36,7 @@ class Features:
     def of(cls, values: Floats, cycle: float) -> Features:
         # A lag window (Blackman-Tukey) stands in for a periodogram because it tolerates gaps.
         lags = max(8, round(2 * cycle))
-        windowed = correlation(values, values, lags) * np.hanning(2 * lags + 1)[lags:]
+        windowed = cross_correlations(values, values, lags) * np.hanning(2 * lags + 1)[lags:]
         power = np.maximum(np.fft.hfft(windowed, 4 * lags)[: 2 * lags + 1], 1e-12)
         kinds = [values] if cycle < MAP_CYCLE else [_peaks(values, cycle), -_peaks(-values, cycle)]
         pairs = [np.column_stack([kind[:-1], kind[1:]]) for kind in kinds]

@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.lags import complete_before, lagged
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.kernels.polynomial_tangents import companion_growth
+from tsanalysis.core.support import bridged
 from tsanalysis.kernels.polynomials import filter_residuals, forecast_map, iterate_map
+from tsanalysis.kernels.products import mean_growth
 from tsanalysis.models.polynomial.terms import Polynomial
 
 # The rows of a table of tracks. Outside inputs follow these two.
@@ -52,14 +54,15 @@ class PolynomialMap:
         rows = self.jacobian_rows(self._tracks(n, noise, None))
         if rows.size == 0:
             return np.empty(0)
-        return np.sort(companion_growth(rows, min(count, rows.shape[1]), len(rows) // 10))[::-1]
+        return mean_growth(rows[:, None], min(count, rows.shape[1]))
 
     def jacobian_rows(self, tracks: Floats) -> Floats:
         """dy(k) / dy(k - lag) for each k from `reach` on (rows) and each lag from 1 (columns)."""
-        slopes = self.polynomial.gradient(lagged(tracks, self.variables, np.arange(self.reach, tracks.shape[1])))
-        own = self.variables[:, 0] == OUTPUT
-        rows = np.zeros((len(slopes), self.variables[own, 1].max(initial=0)))
-        rows[:, self.variables[own, 1] - 1] = slopes[:, own]
+        columns, lags = self.variables.T
+        slopes = self.polynomial.gradient(lagged(tracks, lags, np.arange(self.reach, tracks.shape[1]), columns))
+        own = columns == OUTPUT
+        rows = np.zeros((len(slopes), lags[own].max(initial=0)))
+        rows[:, lags[own] - 1] = slopes[:, own]
         return rows
 
     def residuals(self, tracks: Floats) -> Floats:
@@ -97,7 +100,7 @@ def map_at_end(polynomial: Polynomial, variables: Ints, tracks: Floats, bounds: 
     factors = np.where(polynomial.factors < 0, -1, np.searchsorted(used, polynomial.factors))
     polynomial, variables = Polynomial(factors, polynomial.coefficients), variables[used]
     reach = int(variables[:, 1].max(initial=1))
-    inputs = np.array([_bridged(track) for track in tracks[FIRST_INPUT:]]) if len(tracks) > FIRST_INPUT else None
+    inputs = np.array([bridged(track) for track in tracks[FIRST_INPUT:]]) if len(tracks) > FIRST_INPUT else None
     complete = np.isfinite(tracks[OUTPUT, -reach:]).all()
     start = tracks.shape[1] if complete else int(complete_before(tracks[OUTPUT], reach)[-1])
     tail = tracks[:, start - reach :].copy()
@@ -111,19 +114,3 @@ def map_at_end(polynomial: Polynomial, variables: Ints, tracks: Floats, bounds: 
 def make_tracks(output: Floats, inputs: Floats | None = None) -> Floats:
     """The table of output, noise (zero as yet) and inputs."""
     return np.vstack([output, np.zeros(len(output)), *([] if inputs is None else inputs)])
-
-
-def lagged(tracks: Floats, variables: Ints, positions: Ints) -> Floats:
-    """The value of each variable (columns) at each position (rows)."""
-    return tracks[variables[:, 0], positions[:, None] - variables[:, 1]]
-
-
-def complete_before(values: Floats, reach: int) -> Ints:
-    """The positions, up to one past the end, that follow `reach` values without a gap."""
-    gaps = np.concatenate([[0], np.cumsum(np.isnan(values))])
-    return reach + np.flatnonzero(gaps[reach:] == gaps[:-reach])
-
-
-def _bridged(track: Floats) -> Floats:
-    observed = np.flatnonzero(np.isfinite(track))
-    return track if len(observed) == len(track) else np.interp(np.arange(len(track)), observed, track[observed])

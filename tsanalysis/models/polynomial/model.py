@@ -11,21 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.errors import InputError
+from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.files import write_file
-from tsanalysis.core.result import plain
+from tsanalysis.core.result import plain, presentation
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.core.support import is_constant
-from tsanalysis.models.base import Model
+from tsanalysis.core.transform import Transform
 from tsanalysis.models.polynomial.acceptance import Candidate, accept
-from tsanalysis.models.polynomial.results import Equation, FreeRun, ResidualTests
-from tsanalysis.models.polynomial.scaling import Scaling
-from tsanalysis.report import views
+from tsanalysis.models.polynomial.results import BEHAVIOURS, Equation, FreeRun, ResidualTests
+from tsanalysis.models.polynomial.scaling import restored_scaling, stored_scaling
+from tsanalysis.models.polynomial.terms import Polynomial
+from tsanalysis.models.storage import SavedModel, Stored, expect, numbers, positive, whole_table
 
 FEWEST_VALUES, FEWEST_CYCLES = 30, 4
+_VALIDATION = ("behaviour", "survived", "checks", "exponents", "rival_exponents", "settings", "notes")
+_RESIDUAL_TESTS = ("error", "correlations", "p_values", "band", "passed", "reason")
 
 
-class GlobalModel(Model):
+class GlobalModel(SavedModel):
     """One polynomial equation for the whole attractor, accepted by its free run.
 
     After `fit`, `validation_` sets the free run beside the data, `equation_` holds the equation and its ERR table, and
@@ -38,7 +41,7 @@ class GlobalModel(Model):
     residual_tests_: ResidualTests | None
     settings_: Mapping[str, Any]
     _dynamics: Any
-    _scaling: Scaling
+    _scaling: Transform
     _name: str
     _step: float
     _unit: str
@@ -73,23 +76,14 @@ class GlobalModel(Model):
         about = {"model": type(self).__name__, "name": self._name, "step": self._step, "unit": self._unit}
         return plain({**about, "valid": self.valid_, "reason": self.reason_, "settings": self.settings_, **parts})
 
-    def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the model as versioned JSON, for `ts.load_model`. Only an earlier saved model is ever replaced."""
-        from tsanalysis.models.storage import save_model
-
-        self._require_valid()
-        return save_model(self, path)
-
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the page that sets the model beside the data."""
-        from tsanalysis.report.model_page import render_model
-
-        return write_file(path, render_model(self.to_dict()))
+        return write_file(path, presentation().render_model(self.to_dict()))
 
     def __str__(self) -> str:
         if not hasattr(self, "valid_"):
             return repr(self)
-        finding = f"{type(self).__name__} of {self._name}. {views.summary(self.validation_.to_dict())}"
+        finding = f"{type(self).__name__} of {self._name}. {presentation().summary(self.validation_.to_dict())}"
         return "\n\n".join([finding, *([repr(self.equation_)] if self.equation_ else [])])
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
@@ -98,21 +92,18 @@ class GlobalModel(Model):
         shown = [part._repr_html_() for part in (self.validation_, self.equation_) if part]
         return {"text/plain": str(self), "text/html": "".join(shown)}
 
-    def _can_begin(self, series: Series, cycle: float) -> bool:
+    def _begin(self, series: Series, cycle: float) -> None:
         """Forget any earlier fit, and refuse data that no global model can be learnt from."""
         self._name, self._step, self._unit = series.name, series.step, series.unit
         self.equation_, self.residual_tests_, self.settings_ = None, None, {}
         if series.observed < FEWEST_VALUES:
-            self._refuse(f"{series.observed} values are too few for a global model, which needs {FEWEST_VALUES}")
-        elif is_constant(series.values):
-            self._refuse("the series is constant")
-        elif series.observed < FEWEST_CYCLES * cycle and _has_outlier(series.values):
-            self._refuse(f"a value of size {np.nanmax(np.abs(series.values)):.3g} dwarfs the rest, so check it")
-        elif series.observed < FEWEST_CYCLES * cycle:
-            self._refuse(f"the series rises and falls fewer than {FEWEST_CYCLES} times, too few to show an attractor")
-        else:
-            return True
-        return False
+            raise Refusal(f"{series.observed} values are too few for a global model, which needs {FEWEST_VALUES}")
+        if is_constant(series.values):
+            raise Refusal("the series is constant")
+        if series.observed < FEWEST_CYCLES * cycle and _has_outlier(series.values):
+            raise Refusal(f"a value of size {np.nanmax(np.abs(series.values)):.3g} dwarfs the rest, so check it")
+        if series.observed < FEWEST_CYCLES * cycle:
+            raise Refusal(f"the series rises and falls fewer than {FEWEST_CYCLES} times, too few to show an attractor")
 
     def _choose(self, candidates: Sequence[Candidate], series: Series, cycle: float) -> Candidate:
         chosen, self.validation_ = accept(candidates, series, cycle, self.seed)
@@ -123,6 +114,41 @@ class GlobalModel(Model):
 
     @abstractmethod
     def _describe(self, err: Floats) -> Equation: ...
+
+    def _stored(self) -> dict[str, Any]:
+        equation, tests = self._require_equation(), self.residual_tests_
+        return {
+            "series": {"name": self._name, "step": self._step, "unit": self._unit},
+            "equation": equation.text,
+            "settings": self.settings_,
+            "scaling": stored_scaling(self._scaling),
+            "polynomial": self._dynamics.polynomial,
+            "err": equation.err,
+            "bounds": self._dynamics.bounds,
+            "validation": {name: getattr(self.validation_, name) for name in _VALIDATION},
+            "residual_tests": tests and {name: getattr(tests, name) for name in _RESIDUAL_TESTS},
+        }
+
+    def _restore(self, stored: Stored) -> None:
+        terms, series, tests = stored["polynomial"], stored["series"], stored["residual_tests"]
+        polynomial = Polynomial(whole_table(terms["factors"]), numbers(terms["coefficients"], 1))
+        err, (low, high) = numbers(stored["err"], 1), numbers(stored["bounds"], 1).tolist()
+        expect(len(polynomial.factors) == len(polynomial) == len(err), "terms and coefficients differ in number")
+        self._restore_dynamics(stored, polynomial, (low, high))
+        self._name, self._step, self._unit = str(series["name"]), positive(series["step"]), str(series["unit"])
+        self._scaling, self.settings_ = restored_scaling(stored["scaling"]), dict(stored["settings"])
+        validation = {name: stored["validation"][name] for name in _VALIDATION}
+        expect(validation["behaviour"] in BEHAVIOURS, "the behaviour is unknown")
+        validation |= {name: tuple(map(float, validation[name])) for name in ("exponents", "rival_exponents")}
+        validation |= {"survived": int(validation["survived"]), "notes": tuple(map(str, validation["notes"]))}
+        self.validation_ = FreeRun(**validation, unit=self._unit)
+        self.residual_tests_ = ResidualTests(**{name: tests[name] for name in _RESIDUAL_TESTS}) if tests else None
+        self.equation_ = self._describe(err)
+        if not stored.get("inputs"):
+            expect(len(self._dynamics.run(2000)) == 2000, "its free run leaves the range of its data")
+
+    @abstractmethod
+    def _restore_dynamics(self, stored: Stored, polynomial: Polynomial, bounds: tuple[float, float]) -> None: ...
 
     def _refuse(self, reason: str) -> None:
         super()._refuse(reason)
@@ -145,12 +171,12 @@ class GlobalModel(Model):
                     warnings.warn(message, RuntimeWarning, stacklevel=4)
             pieces.append(piece)
             done += len(piece)
-        return self._scaling.back(np.concatenate(pieces))
+        return self._scaling.inverse(np.concatenate(pieces))
 
     def _in_range(self, scaled: Floats) -> Floats:
         """Predictions in the data's units, and NaN for those that ran away."""
         low, high = self._dynamics.bounds
-        return self._scaling.back(np.where(np.abs(scaled - (low + high) / 2) < 1.5 * (high - low), scaled, np.nan))
+        return self._scaling.inverse(np.where(np.abs(scaled - (low + high) / 2) < 1.5 * (high - low), scaled, np.nan))
 
     def _require_fitted(self) -> None:
         if not hasattr(self, "valid_"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from tsanalysis.core.result import Result
@@ -11,11 +11,8 @@ from tsanalysis.core.result import Result
 BEHAVIOURS = ("chaotic", "regular", "noise-driven", "input-driven")
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Equation(Result):
+class Equation(Result, kind="model_equation"):
     """A model's equation as `text`, and its terms in the order of their error reduction ratios `err`."""
-
-    VIEW = "model_equation"
 
     text: str
     terms: tuple[str, ...]
@@ -33,8 +30,7 @@ class Equation(Result):
         return "\n".join([f"{'term':<{width}}  {'coefficient':>13}  {'ERR':>10}", *table])
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class FreeRun(Result):
+class FreeRun(Result, kind="free_run"):
     """A model's free run beside the data.
 
     `behaviour` is "chaotic", "regular" (periodic or quasiperiodic), "noise-driven" or "input-driven", and None for a
@@ -42,8 +38,6 @@ class FreeRun(Result):
     "return map" to a distance and its limit. `exponents` are the leading Lyapunov exponents per unit of time, and
     `rival_exponents` the largest exponent of each other model that passed.
     """
-
-    VIEW = "free_run"
 
     behaviour: str | None = None
     survived: int = 0
@@ -53,15 +47,12 @@ class FreeRun(Result):
     curves: Mapping[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ResidualTests(Result):
+class ResidualTests(Result, kind="residual_tests"):
     """Correlations at lags from 1 that vanish if the one-step errors are unpredictable, and a p-value for each.
 
     `error` is the errors' root mean square as a share of the series' standard deviation, `band` the size that 90 % of
     chance correlations stay under, and `passed` whether no test rejects at a joint level of 5 %.
     """
-
-    VIEW = "residual_tests"
 
     error: float
     correlations: Mapping[str, Any] = field(default_factory=dict)

@@ -1,92 +1,68 @@
-"""The change of variable between the data and a polynomial."""
+"""Which transforms a polynomial may try, and how its variable is printed and stored."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Floats
-
-TRANSFORMS = ("none", "log", "sqrt")
-
-
-@dataclass(frozen=True)
-class Scaling:
-    """y = (transform(x) - centre) / scale."""
-
-    transform: str = "none"
-    centre: float = 0.0
-    scale: float = 1.0
-
-    @classmethod
-    def of(cls, values: Floats, transform: str = "none", *, centred: bool) -> Scaling:
-        """Centring conditions large polynomials. Without it a sparse equation in the data's units stays sparse."""
-        changed = cls(transform).forward(values[np.isfinite(values)])
-        centre = float(changed.mean()) if centred else 0.0
-        # A power of two divides without rounding, and no square is taken that might overflow.
-        size = float(np.abs(changed - centre).mean()) or 1.0
-        return cls(transform, centre, 2.0 ** int(np.ceil(np.log2(size))))
-
-    def forward(self, values: Floats) -> Floats:
-        """From the data's units. A value that the transform cannot take becomes a gap."""
-        if self.transform == "log":
-            values = np.log(np.where(values > 0, values, np.nan))
-        elif self.transform == "sqrt":
-            values = np.sqrt(np.where(values >= 0, values, np.nan))
-        return (values - self.centre) / self.scale
-
-    def back(self, scaled: Floats) -> Floats:
-        """To the data's units."""
-        values = scaled * self.scale + self.centre
-        if self.transform == "log":
-            return np.exp(values)
-        return np.maximum(values, 0) ** 2 if self.transform == "sqrt" else values
-
-    def log_stretch(self, values: Floats) -> float:
-        """The mean of log(dx/dy), which makes errors under different transforms comparable (Box and Cox 1964)."""
-        if self.transform == "none":
-            return float(np.log(self.scale))
-        observed = values[np.isfinite(values)]
-        logs = np.log(np.maximum(observed, observed[observed > 0].min() / 2)).mean()
-        return float(np.log(self.scale) + (logs if self.transform == "log" else np.log(2) + logs / 2))
-
-    @property
-    def shown_scale(self) -> float:
-        """The factor from y to the variable of the printed equation, which is in the data's units unless centred."""
-        return 1.0 if self.centre else self.scale
-
-    def definition(self, name: str) -> str:
-        """The variable of the printed equation, in terms of the series."""
-        name = f"measured {name}" if name in ("y", "e") else name
-        inner = name if self.transform == "none" else f"{self.transform}({name})"
-        if not self.centre:
-            return inner
-        centred = f"{inner} {'-' if self.centre > 0 else '+'} {abs(self.centre):.10g}"
-        return centred if self.scale == 1 else f"({centred}) / {self.scale:.10g}"
+from tsanalysis.core.transform import KINDS, Kind, Transform
+from tsanalysis.models.storage import Stored, expect, numbers, positive
 
 
-def transforms_to_try(values: Floats, asked: str | None) -> list[str]:
+def log_stretch(scaling: Transform, values: Floats) -> float:
+    """The mean of log(dx/dy). Zeros, where a root's slope is infinite, count as half the least positive value."""
+    if scaling.kind != "none":
+        values = np.maximum(values, values[values > 0].min() / 2)
+    return -float(np.nanmean(scaling.log_slope(values)))
+
+
+def shown_scale(scaling: Transform) -> float:
+    """The factor from y to the variable of the printed equation, which is in the data's units unless centred."""
+    return 1.0 if scaling.centre else scaling.spread
+
+
+def definition(scaling: Transform, name: str) -> str:
+    """The variable of the printed equation, in terms of the series."""
+    name = f"measured {name}" if name in ("y", "e") else name
+    inner = name if scaling.kind == "none" else f"{scaling.kind}({name})"
+    if not scaling.centre:
+        return inner
+    centred = f"{inner} {'-' if scaling.centre > 0 else '+'} {abs(scaling.centre):.10g}"
+    return centred if scaling.spread == 1 else f"({centred}) / {scaling.spread:.10g}"
+
+
+def stored_scaling(scaling: Transform) -> dict[str, Any]:
+    return {"transform": scaling.kind, "centre": scaling.centre, "scale": scaling.spread}
+
+
+def restored_scaling(stored: Stored) -> Transform:
+    expect(stored["transform"] in KINDS, "the transform is unknown")
+    return Transform(stored["transform"], float(numbers(stored["centre"], 0)), positive(stored["scale"]))
+
+
+def transforms_to_try(values: Floats, asked: str | None) -> list[Kind]:
     """The transform asked for, or else none and whichever of the logarithm and the square root the values allow."""
     least = np.nanmin(values)
     if asked is None:
         # Over a narrow range of positive values, any transform is all but a straight line.
         return ["none"] if least < 0 or least > 0.7 * np.nanmax(values) else ["none", "log" if least > 0 else "sqrt"]
-    if not isinstance(asked, str) or asked not in TRANSFORMS:
-        raise InputError(f"transform must be one of {', '.join(map(repr, TRANSFORMS))}, not {asked!r}.")
+    if not isinstance(asked, str) or asked not in KINDS:
+        raise InputError(f"transform must be one of {', '.join(map(repr, KINDS))}, not {asked!r}.")
     if asked != "none" and (least < 0 or (least == 0 and asked == "log")):
         way_out = "sqrt" if least == 0 else "none"
         raise InputError(f"transform={asked!r} cannot take the value {least:g}. Use transform={way_out!r}.")
-    return [asked]
+    return [kind for kind in KINDS if kind == asked]
 
 
-def permitted_range(values: Floats, scaling: Scaling) -> tuple[float, float]:
+def permitted_range(values: Floats, scaling: Transform) -> tuple[float, float]:
     """The range of y in which a free run must stay: the data's, widened by 30 %, and not below an abundance of 0."""
     scaled = scaling.forward(values)
     low, high = float(np.nanmin(scaled)), float(np.nanmax(scaled))
     span = high - low
     floor = -np.inf
-    if scaling.transform == "none" and np.nanmin(values) >= 0:
-        floor = -scaling.centre / scaling.scale - 0.01 * span
+    if scaling.kind == "none" and np.nanmin(values) >= 0:
+        floor = -scaling.centre / scaling.spread - 0.01 * span
     return max(low - 0.3 * span, floor), high + 0.3 * span

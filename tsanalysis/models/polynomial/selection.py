@@ -179,10 +179,3 @@ def jittered(
     if columns is not None:
         steps[:, columns:] = 0.0
     return np.vstack([points + steps, points - steps]), np.concatenate([target, target])
-
-
-def spread_out(positions: Ints, most: int) -> Ints:
-    """At most this many of the positions, at steps of the golden ratio so as to keep time with no cycle."""
-    if len(positions) <= most:
-        return positions
-    return positions[np.unique((np.arange(most) * 0.6180339887498949 % 1 * len(positions)).astype(np.int64))]

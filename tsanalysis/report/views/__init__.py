@@ -1,7 +1,8 @@
-"""One module per kind of result, named by the result's `VIEW`, that words and draws its plain-dict form.
+"""One module per kind of result, which words and draws its plain-dict form.
 
 A view defines:
 
+- `KIND`: the kind of result that it presents. Stored results name it, so it never changes, as a module's name may;
 - `TITLE`, and `ABOUT`: one or two sentences on how to read the figure;
 - `summary(data) -> str`: the finding in a sentence. It is not called while `data["reason"]` is set, unless the view
   sets `WORDS_ITS_REASON = True`;
@@ -13,16 +14,29 @@ Views import matplotlib only for type checking, so that wording a result stays c
 """
 
 from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
+from pkgutil import walk_packages
 from types import ModuleType
 from typing import Any, TypeAlias
+
+from tsanalysis.core.errors import InputError
 
 Data: TypeAlias = Mapping[str, Any]
 
 
+@cache
+def registry() -> dict[str, ModuleType]:
+    """Every view in this package, by its kind."""
+    modules = (import_module(found.name) for found in walk_packages(__path__, f"{__name__}.") if not found.ispkg)
+    return {module.KIND: module for module in modules}
+
+
 def view_of(data: Data) -> ModuleType:
     """The module that presents this result."""
-    return import_module(f"{__name__}.{data['result']}")
+    if data["result"] not in registry():
+        raise InputError(f"This release knows no result of the kind {data['result']!r}. Upgrade tsanalysis.")
+    return registry()[data["result"]]
 
 
 def summary(data: Data) -> str:
@@ -31,6 +45,11 @@ def summary(data: Data) -> str:
     if data.get("reason") and not getattr(view, "WORDS_ITS_REASON", False):
         return f"No estimate: {data['reason'].rstrip('.')}."
     return view.summary(data)
+
+
+def titled_summary(data: Data) -> str:
+    """The same, after the result's title."""
+    return f"{view_of(data).TITLE}: {summary(data)}"
 
 
 def drawable(data: Data) -> bool:

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from tsanalysis.report.style import (
-    BLUE,
-    duration,
-    floats,
-    literal,
-)
+from tsanalysis.core.phrases import duration
+from tsanalysis.report.style import BLUE, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     pass
 
+KIND = "attractor"
 TITLE = "Attractor"
 ABOUT = (
     "Each point is a value with the values one and two delays later. A cycle draws a closed loop, chaos a folded "

@@ -15,6 +15,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "autocorrelation"
 TITLE = "Autocorrelation"
 ABOUT = "How alike values are at each distance in time. White noise stays within the grey band nine times in ten."
 

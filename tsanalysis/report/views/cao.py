@@ -17,6 +17,7 @@ from tsanalysis.report.views.false_neighbours import mark_dimension
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "cao"
 TITLE = "Cao's test"
 ABOUT = (
     "E1 levels off near 1 once there are enough coordinates. E2 stays at 1 in every dimension if the past says "

@@ -6,18 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    RED,
-    estimate,
-    floats,
-    number,
-)
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, RED, estimate, floats
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "complexity"
 TITLE = "Irregularity and memory"
 ABOUT = "The exponent is the slope of this curve: 0.5 for a series without memory, and more where departures persist."
 WORDS_ITS_REASON = True

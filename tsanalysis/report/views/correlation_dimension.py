@@ -18,6 +18,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "correlation_dimension"
 TITLE = "Correlation dimension"
 ABOUT = (
     "Each curve is one embedding dimension. On an attractor the slopes share a plateau (shaded), whose height is the "

@@ -6,19 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    RED,
-    estimate,
-    floats,
-    literal,
-    number,
-)
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, RED, estimate, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "divergence"
 TITLE = "Divergence of neighbours"
 ABOUT = (
     "In chaos the curve climbs in a straight line until neighbours are as far apart as any two states. Its slope is "

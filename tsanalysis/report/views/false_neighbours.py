@@ -16,6 +16,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "false_neighbours"
 TITLE = "False nearest neighbours"
 ABOUT = (
     "With too few coordinates, distant states are projected side by side. The global dimension is the first in which "

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, duration, floats, literal, number
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import duration, number
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "forecast"
 TITLE = "Forecast"
 ABOUT = (
     "The band should hold nine outcomes in ten. Skill is the error of forecasts made at past times from earlier values "
@@ -30,7 +33,7 @@ _MOST_ROWS = 12
 
 def summary(data: Data) -> str:
     mean, low, high = (number(data[key][0]) for key in ("mean", "low", "high"))
-    return f"next value {mean} (90 % interval {low} to {high}). {skill(data)}".strip()
+    return f"next value {mean} ({PERCENT} interval {low} to {high}). {skill(data)}".strip()
 
 
 def skill(data: Data) -> str:
@@ -62,7 +65,7 @@ def draw(data: Data, ax: Axes) -> None:
     ax.plot(past, history, color=BLUE, linewidth=1, marker="." if len(past) <= 150 else "", label="observed")
     times = np.concatenate([past[-1:], future])
     mean, low, high = (np.append(history[-1], floats(data[key])) for key in ("mean", "low", "high"))
-    ax.fill_between(times, low, high, color=RED, alpha=0.18, linewidth=0, label="90 % interval")
+    ax.fill_between(times, low, high, color=RED, alpha=0.18, linewidth=0, label=f"{PERCENT} interval")
     ax.plot(times, mean, color=RED, linewidth=1.4, marker="." if len(future) <= 30 else "", label="forecast")
     ax.set_xlabel("date" if isinstance(data["times"][0], str) else literal(f"time ({data['unit']})"))
     ax.set_ylabel(literal(data["name"]))

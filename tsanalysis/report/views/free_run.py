@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, ORANGE, floats, literal, number
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, ORANGE, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "free_run"
 TITLE = "Free run beside the data"
 ABOUT = (
     "The model (orange) runs on from the end of the data (blue), with no further observation to correct it. It should "

@@ -16,6 +16,7 @@ from tsanalysis.report.views.false_neighbours import mark_dimension
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "local_dimension"
 TITLE = "Local dimension"
 ABOUT = (
     "Predictions stop improving once a neighbourhood has as many directions as the dynamics have active degrees of "

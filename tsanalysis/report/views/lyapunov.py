@@ -4,22 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsanalysis.report.style import (
-    BLUE,
-    GREY,
-    PALETTE,
-    RED,
-    duration,
-    estimate,
-    floats,
-    literal,
-    number,
-)
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import duration, number
+from tsanalysis.report.style import BLUE, GREY, PALETTE, RED, estimate, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "lyapunov"
 TITLE = "Lyapunov exponents"
 ABOUT = (
     "A positive exponent is the rate at which small differences grow. Local exponents over L steps settle on the "
@@ -66,7 +59,7 @@ def _candidates(data: Data, ax: Axes) -> None:
     weights, value = floats(data["weights"]), data["value"]
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.axhspan(data["low"], data["high"], color=RED, alpha=0.15, linewidth=0)
-    ax.axhline(value, color=RED, linestyle="--", linewidth=1.2, label="consensus, 90 % interval")
+    ax.axhline(value, color=RED, linestyle="--", linewidth=1.2, label=f"consensus, {PERCENT} interval")
     sizes = 5 + 120 * weights / weights.max()
     ax.scatter(data["windows"], data["candidates"], sizes, color=BLUE, alpha=0.6, linewidths=0, label="reconstructions")
     reach = 1.3 * max(abs(value), data["high"] - value)

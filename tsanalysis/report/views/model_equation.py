@@ -12,6 +12,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "model_equation"
 TITLE = "Equation"
 ABOUT = (
     "A term's error reduction ratio (ERR) is the share of the sum of squares that it explains beyond the terms above "

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsanalysis.report.style import (
-    BLUE,
-    duration,
-    floats,
-    mark_choice,
-)
+from tsanalysis.core.phrases import duration
+from tsanalysis.report.style import BLUE, floats, mark_choice
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "mutual_information"
 TITLE = "Mutual information"
 ABOUT = (
     "How much one value tells of a later one. At the first minimum the later value is new but not yet unrelated, "

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsanalysis.report.style import (
-    BLUE,
-    ORANGE,
-    floats,
-    number,
-)
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, ORANGE, floats
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "noise_reduction"
 TITLE = "Noise reduction"
 ABOUT = "Each stretch of the series was moved towards the surface that similar stretches trace."
 

@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, floats, literal, number
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "orbits"
 TITLE = "Periodic orbits"
 ABOUT = (
     "Dashed lines cut the return map into branches, each with a digit, and the shortest orbits are marked on it. A "
@@ -31,7 +34,13 @@ def summary(data: Data) -> str:
 
 
 def table(data: Data) -> tuple[list[str], list[list[Any]]]:
-    header = ["Word", "Multiplier", "90 % interval", f"Duration ({data['unit']}s)", "Closest pass (share of range)"]
+    header = [
+        "Word",
+        "Multiplier",
+        f"{PERCENT} interval",
+        f"Duration ({data['unit']}s)",
+        "Closest pass (share of range)",
+    ]
     return header, [
         [
             orbit["word"] + ("" if orbit["certain"] else " (in doubt)"),

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsanalysis.report.style import BLUE, GREY, RED, duration, literal, number
+from tsanalysis.core.phrases import duration, number
+from tsanalysis.report.style import BLUE, GREY, RED, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "plan"
 TITLE = "Planning a census"
 ABOUT = (
     "Each cell gives the right verdicts out of the simulated censuses, and a blue one is reliable; the outlined one "

@@ -6,18 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    duration,
-    floats,
-    literal,
-    mark_choice,
-)
+from tsanalysis.core.phrases import duration
+from tsanalysis.report.style import BLUE, floats, literal, mark_choice
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "power_spectrum"
 TITLE = "Power spectrum"
 ABOUT = (
     "A cycle gives sharp lines. Chaos and noise both give a broad background, so the spectrum alone cannot tell them "

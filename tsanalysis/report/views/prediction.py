@@ -6,20 +6,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsanalysis.report.style import (
-    GREY,
-    PALETTE,
-    duration,
-    floats,
-    literal,
-    mark_choice,
-    number,
-)
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import duration, number
+from tsanalysis.report.style import GREY, PALETTE, floats, literal, mark_choice
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "prediction"
 TITLE = "Predictability"
 ABOUT = (
     "Local polynomials learn on the first two thirds of the series and predict the rest. An error of 1 is no better "
@@ -35,7 +30,7 @@ def summary(data: Data) -> str:
     if value == 0:
         return f"Not even the next value can be predicted with {limit}."
     high = number(data["high"], 2) if data["high"] is not None else f"over {number(data['horizons'][-1], 2)}"
-    interval = f"90 % interval {number(data['low'], 2)} to {high}"
+    interval = f"{PERCENT} interval {number(data['low'], 2)} to {high}"
     return f"The series can be predicted about {duration(value, unit, 2)} ahead ({interval}), with {limit}."
 
 

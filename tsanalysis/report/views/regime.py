@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREY, RED, SKY, duration, estimate, floats, literal, number
+from tsanalysis.core.phrases import duration, number
+from tsanalysis.report.style import BLUE, GREY, RED, SKY, estimate, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "regime"
 TITLE = "Regime"
 ABOUT = (
     "The shaded band is the range of the series, and the dots are its crossings of the Poincaré section. After any "

@@ -5,12 +5,14 @@ from __future__ import annotations
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from tsanalysis.report.style import GREY, PALETTE, floats, literal, number
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import GREY, PALETTE, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "residual_tests"
 TITLE = "One-step errors"
 ABOUT = "If nothing predictable is left, nine in ten of these correlations lie inside the grey band."
 WORDS_ITS_REASON = True

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsanalysis.report.style import BLUE, GREY, ORANGE, RED, floats, literal, number
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, GREY, ORANGE, RED, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "return_map"
 TITLE = "Return map"
 ABOUT = (
     "Each crossing of the section against the one before. A few spots mean a cycle, a thin folded curve means chaos "

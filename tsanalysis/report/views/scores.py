@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, literal, number
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "scores"
 TITLE = "Scores against known truth"
 ABOUT = (
     "Each dot is one series, and the bar is their median; the band is within 15 % of the truth, and dots beyond the "
     "axis sit on its edge. Bias and error are medians over the answers given. In the share within 15 % and in "
-    "detection, no answer is a miss. Coverage is how often an interval held the truth, and should be 90 %."
+    f"detection, no answer is a miss. Coverage is how often an interval held the truth, and should be {PERCENT}."
 )
 METRICS = {
     "answered": "Answered",

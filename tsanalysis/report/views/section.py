@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from tsanalysis.report.style import BLUE, GREY, ORANGE, PURPLE, RED, SKY, duration, floats, literal, number
+from tsanalysis.core.phrases import duration, number
+from tsanalysis.report.style import BLUE, GREY, ORANGE, PURPLE, RED, SKY, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "section"
 TITLE = "Poincaré section"
 ABOUT = (
     "Dots mark where the orbit crosses the section, once per loop. Each candidate is charged for a thick return map, "

@@ -12,6 +12,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "shared_orbits"
 TITLE = "Shared orbits"
 ABOUT = "The same attractor has the same orbits through any variable. A short record misses the most unstable ones."
 

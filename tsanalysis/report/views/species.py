@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from tsanalysis.report.style import BLUE, PALETTE, literal, number
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, PALETTE, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "species"
 TITLE = "Which species to count"
 ABOUT = (
     "The error is that of estimating the other species from a short, noisy record of one, in standard deviations: 0 is "
-    "perfect and 1 is no better than the mean. Whiskers are 90 % intervals. The ranking uses the shortest window."
+    f"perfect and 1 is no better than the mean. Whiskers are {PERCENT} intervals. The ranking uses the shortest window."
 )
 
 
@@ -31,7 +34,7 @@ def summary(data: Data) -> str:
 
 
 def table(data: Data) -> tuple[list[str], list[list[Any]]]:
-    header = ["Rank", "Species", "Error", "90 % interval", *(["Observability index"] if _has_index(data) else [])]
+    header = ["Rank", "Species", "Error", f"{PERCENT} interval", *(["Observability index"] if _has_index(data) else [])]
     rows = [
         [rank, s["name"], s["error"], f"{number(s['low'])} to {number(s['high'])}", s["observability"]][: len(header)]
         for rank, s in enumerate(data["species"], start=1)

@@ -10,6 +10,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "surrogate_test"
 TITLE = "Surrogate test"
 ABOUT = (
     "Surrogates share the series' values and spectrum, and are otherwise random. A series to the right of nearly all "

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from tsanalysis.core.phrases import number
 from tsanalysis.core.series import Floats
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, floats, literal, number
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "sweep"
 TITLE = "Bifurcation diagram"
 ABOUT = (
     "Above each value stand the heights that the series keeps returning to: one for an equilibrium, a few for a cycle "

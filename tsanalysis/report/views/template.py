@@ -12,6 +12,7 @@ from tsanalysis.report.views import Data
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "template"
 TITLE = "Template"
 ABOUT = (
     "Each branch of the return map is a strip that twists by some half-turns before all merge again. The linking "

@@ -6,17 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    duration,
-    floats,
-    literal,
-)
+from tsanalysis.core.phrases import duration
+from tsanalysis.report.style import BLUE, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "time_plot"
 TITLE = "The series"
 ABOUT = (
     "Look for drift, jumps and outliers first: every tool below assumes that one unchanging rule made the whole series."

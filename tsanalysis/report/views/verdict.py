@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tsanalysis.core.intervals import PERCENT
 from tsanalysis.report.style import BLUE, GREY, RED, estimate, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "verdict"
 TITLE = "Verdict"
 ABOUT = (
     "Local exponents show when small differences grew (above zero) and when they died away. "
@@ -45,7 +47,9 @@ def draw(data: Data, ax: Axes) -> None:
     ax.plot(times, local, color=BLUE, linewidth=1, marker="." if len(local) <= 300 else "", label="local exponent")
     if data["value"] is not None:
         ax.axhspan(data["low"], data["high"], color=RED, alpha=0.15, linewidth=0)
-        ax.axhline(data["value"], color=RED, linestyle="--", linewidth=1.2, label="largest exponent, 90 % interval")
+        ax.axhline(
+            data["value"], color=RED, linestyle="--", linewidth=1.2, label=f"largest exponent, {PERCENT} interval"
+        )
     since = f" since {data['origin']}" if data["origin"] else ""
     ax.set_xlabel(literal(f"time ({data['unit']}{since})") if timed else "position")
     ax.set_ylabel(literal(f"exponent (per {data['unit']})"))

@@ -20,7 +20,8 @@ from tsanalysis.runs.batch.folder import BatchFolder, page_name
 from tsanalysis.runs.batch.inputs import Files, batch_inputs
 from tsanalysis.runs.runner import Failure, run_tasks, worker_count
 from tsanalysis.runs.store import ResultStore, fingerprint
-from tsanalysis.study.pipeline import Settings, analyse
+from tsanalysis.study.analysis import analyse
+from tsanalysis.study.study import Settings
 
 if TYPE_CHECKING:
     import pandas as pd

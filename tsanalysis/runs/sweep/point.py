@@ -98,7 +98,7 @@ def _heights(series: Series, found: Regime, diagram: str) -> Floats:
     """The last maxima, minima or samples after the transient."""
     if found.level is not None:
         return np.array([found.level])
-    values, curve = series.values[found.transient :], found.section._curve
+    values, curve = series.values[found.transient :], found.section.workings.curve
     sign = 1 if diagram == "maxima" else -1
     if diagram == "samples":
         heights = values[~np.isnan(values)]

@@ -6,7 +6,6 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 from pathlib import Path
@@ -25,11 +24,8 @@ from tsanalysis.runs.sweep.point import DIAGRAMS, Point, Reading, examine
 _WORTH_WORKERS = 32
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Sweep(Result):
+class Sweep(Result, kind="sweep"):
     """A point for each value of `parameter`. `diagram` says whether their heights are maxima, minima or samples."""
-
-    VIEW = "sweep"
 
     name: str
     parameter: str

@@ -5,13 +5,12 @@ from itertools import product
 
 import numpy as np
 
-from tsanalysis.core.series import Floats, Ints, Series
+from tsanalysis.core.series import Floats
+from tsanalysis.signal.periods.lines import FEWEST_TURNS, strongest_frequency
 from tsanalysis.signal.regression import LEAST_VARIANCE, least_squares
 
 _LONGEST_WHOLE_PERIOD = 32
 _MOST_HARMONICS, _SUSPECT_ORDER = 16, 6
-_FEWEST_TURNS = 2.5
-_YEAR_IN = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class Cycle:
             if self.whole or len(self.orders) < 2 or self.orders[1, 0] < _SUSPECT_ORDER:
                 return (self.period,)
             second = abs(self.orders[1, 0] * first - round(self.orders[1, 0] * first))
-            if second * span < _FEWEST_TURNS:
+            if second * span < FEWEST_TURNS:
                 return (self.period,)
         for parts in range(1, 5):
             multiples = np.arange(1, 4 * parts + 1) * first / parts
@@ -74,7 +73,7 @@ def best_cycle(values: Floats, *, bases: int = 2) -> Cycle:
     """
     times = np.flatnonzero(np.isfinite(values)).astype(float)
     seen = values[np.isfinite(values)]
-    single = _grow(np.array([_strongest_frequency(times, seen)]), times, seen)
+    single = _grow(np.array([strongest_frequency(times, seen)]), times, seen)
     candidates = [_best_whole_period(times, seen), single]
     if abs(single.period - round(single.period)) * times[-1] < 0.25 * single.period**2 and single.period > 2.5:
         whole = round(single.period)
@@ -83,39 +82,12 @@ def best_cycle(values: Floats, *, bases: int = 2) -> Cycle:
             candidates.append(_costed(Cycle(np.array([1 / whole]), orders, whole=whole), times, seen))
     if bases > 1:
         # A high harmonic can alias onto the second frequency and hide it, so the bare fundamental is tried too.
-        bare = _retuned(Cycle(np.array([_strongest_frequency(times, seen)]), np.ones((1, 1))), times, seen)
-        first, other = (_strongest_frequency(times, _residuals(cycle, times, seen)) for cycle in (single, bare))
+        bare = _retuned(Cycle(np.array([strongest_frequency(times, seen)]), np.ones((1, 1))), times, seen)
+        first, other = (strongest_frequency(times, _residuals(cycle, times, seen)) for cycle in (single, bare))
         candidates.append(_grow(np.array([single.bases[0], first]), times, seen))
         if abs(other - first) * len(values) > 0.5:
             candidates.append(_grow(np.array([bare.bases[0], other]), times, seen))
     return min(candidates, key=lambda cycle: cycle.cost)
-
-
-def strongest_period(values: Floats, times: Ints) -> float | None:
-    """The period of the highest peak of the periodogram, if noise would rarely make one so high.
-
-    It is rounded where the record cannot tell it from a whole number. An alternation of period 2 is not a season.
-    """
-    seen = np.isfinite(values)
-    at, centred = times[seen].astype(float), values[seen] - values[seen].mean()
-    frequency = _strongest_frequency(at, centred)
-    power = abs(np.exp(2j * np.pi * frequency * at) @ centred) ** 2
-    if frequency > 0.4 or frequency <= 0 or power <= (np.log(len(at)) + 0.5) * (centred @ centred):
-        return None
-    whole = round(1 / frequency)
-    return float(whole if abs(frequency - 1 / whole) * np.ptp(at) < 0.2 else 1 / frequency)
-
-
-def calendar_season(series: Series, stride: int = 1) -> float | None:
-    """The length of a year in steps of `stride` samples, if the series resolves it and spans at least two."""
-    year = _YEAR_IN.get(series.unit, 0) / series.step
-    return round(year / stride, 6) if 2.5 * stride < year <= len(series) / 2 else None
-
-
-def season_of(period: float, harmonics: int) -> Cycle:
-    """A cycle of known period."""
-    orders = np.arange(1.0, max(min(harmonics, int((period - 0.5) / 2)), 1) + 1)[:, None]
-    return Cycle(np.array([1 / period]), orders, whole=round(period) if period == round(period) else None)
 
 
 def _cost(squares: float, n: int, parameters: int, searched: int) -> float:
@@ -144,14 +116,6 @@ def _best_whole_period(times: Floats, seen: Floats) -> Cycle:
         costs[period] = _cost(((seen - means[phase]) ** 2).sum(), len(seen), period, 0)
     period = min(costs, key=lambda key: costs[key])
     return Cycle(np.array([1 / period]), np.arange(1.0, period // 2 + 1)[:, None], costs[period], period)
-
-
-def _strongest_frequency(times: Floats, seen: Floats) -> float:
-    span = int(np.ptp(times)) + 1
-    padded = np.bincount((times - times.min()).astype(int), seen - seen.mean(), 1 << (16 * span).bit_length())
-    power = np.abs(np.fft.rfft(padded))
-    lowest = min(int(_FEWEST_TURNS * len(padded) / span), len(power) - 1)
-    return float((lowest + power[lowest:].argmax()) / len(padded))
 
 
 def _grow(bases: Floats, times: Floats, seen: Floats) -> Cycle:
@@ -184,5 +148,5 @@ def _retuned(cycle: Cycle, times: Floats, seen: Floats) -> Cycle:
     span = times[-1] - times[0] + 1
     slopes = (turning @ cycle.orders) * (2 * np.pi * (times - times.mean()) / span)[:, None]
     shift = least_squares(np.column_stack([design, slopes]), seen)[-len(cycle.bases) :]
-    bases = np.maximum(cycle.bases + np.clip(shift, -0.1, 0.1) / span, _FEWEST_TURNS / span * 0.9)
+    bases = np.maximum(cycle.bases + np.clip(shift, -0.1, 0.1) / span, FEWEST_TURNS / span * 0.9)
     return _costed(Cycle(bases, cycle.orders), times, seen)

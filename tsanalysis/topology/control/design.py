@@ -9,10 +9,11 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.series import Floats, Series, as_series
+from tsanalysis.core.transform import Transform
 from tsanalysis.topology.control.law import Response, closed_orbit, feedback_gains, fit_response
 from tsanalysis.topology.control.rule import ControlPoint, ControlRule, driven_crossings, nominal_value
 from tsanalysis.topology.control.watch import Detector, Experiment, Watch, next_samples
-from tsanalysis.topology.orbits.newton import LocalMap
+from tsanalysis.topology.orbits.newton import CrossingMap
 from tsanalysis.topology.orbits.periodic import Orbit, periodic_orbits
 from tsanalysis.topology.orbits.symbols import checked_word
 from tsanalysis.topology.section.poincare import STORED_CROSSINGS, poincare_section
@@ -59,8 +60,8 @@ def design_control(
     if found.reason:
         return replace(rule, reason=f"the free run shows no unstable orbit to hold, because {found.reason}")
     orbits = [found.orbit(word)] if word else sorted(found.orbits, key=lambda o: (len(o.word), abs(o.multiplier)))
-    detector = Detector.of(found._partition.map.section)
-    probe = _Probe(found._partition.record()[0])
+    detector = Detector.of(found.workings.map.section)
+    probe = _Probe(found.workings.record()[0])
     values, changes = probe.run(Watch(experiment, parameter, detector), limit, cycles, np.random.default_rng(seed))
     if len(values) < cycles:
         return replace(rule, reason=f"the oscillation stopped while {parameter} was probed; try a smaller limit")
@@ -73,7 +74,7 @@ def design_control(
         settings={**settings, "latency": detector.latency, "seed": seed},
     )
     designs = [_with_feedback(rule, orbit, values, changes, probe.layered) for orbit in orbits]
-    return next((replace(design, _detector=detector) for design in designs if not design.reason), designs[0])
+    return next((replace(design, workings=detector) for design in designs if not design.reason), designs[0])
 
 
 def _free_run(experiment: Experiment, cycles: int) -> Series:
@@ -92,8 +93,8 @@ class _Probe:
     """Random changes of a size that shows against the `free` run's crossings and yet stays linear."""
 
     def __init__(self, free: Floats) -> None:
-        self._lowest, self._width = np.nanmin(free), np.nanmax(free) - np.nanmin(free)
-        self._map = LocalMap((free - self._lowest) / self._width, np.zeros(len(free), dtype=np.int64))
+        self._shares = Transform("none", np.nanmin(free), np.nanmax(free) - np.nanmin(free)).forward
+        self._map = CrossingMap(self._shares(free), np.zeros(len(free), dtype=np.int64))
         self.layered = self._map.layered
 
     def run(self, watch: Watch, limit: float, cycles: int, random: np.random.Generator) -> tuple[Floats, Floats]:
@@ -101,7 +102,7 @@ class _Probe:
         wanted, size = max(_PROBING_EFFECT, 2 * self._map.scatter), limit / 100
         for _ in range(3):
             values = driven_crossings(watch, size * random.choice([-1.0, 1.0], _PILOT_CYCLES))
-            effect = self._map.typical_miss((values - self._lowest) / self._width)
+            effect = self._map.typical_miss(self._shares(values))
             size = min(limit, size * float(np.clip(wanted / max(effect, 1e-300), 0.1, 5)))
         changes = size * random.uniform(-1, 1, cycles + 1)
         values = driven_crossings(watch, changes[:-1])

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsanalysis.core.intervals import Z
+from tsanalysis.core.lags import complete_times
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.kernels.local_fits import WeightedFit
+from tsanalysis.topology.orbits.newton import TRIPLE
 
 _FEWEST_NEIGHBOURS = 20
 _NEIGHBOURS_SHARE = 0.15
 _RICCATI_STEPS = 200
 _PRICE = 0.02
-_Z_90 = 1.645
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ def fit_response(values: Floats, changes: Floats, point: float, previous: float,
 
     The previous crossing counts only if the map is `layered`. On a thin map it adds nothing to the present one.
     """
-    usable = 1 + np.flatnonzero(np.isfinite(values[:-2] + values[1:-1] + values[2:]))
+    usable = complete_times(values, TRIPLE)
     distances = np.hypot(values[usable] - point, 0.5 * layered * (values[usable - 1] - previous))
     nearest = usable[np.argsort(distances, kind="stable")]
     counts = np.geomspace(_FEWEST_NEIGHBOURS, max(_FEWEST_NEIGHBOURS, _NEIGHBOURS_SHARE * len(usable)), 4).astype(int)
@@ -55,12 +58,12 @@ def _regressed(values: Floats, changes: Floats, near: Ints, point: float, previo
     d, u, v = (values[near] - point) / radius, changes[near] / size, changes[near - 1] / size
     e = layered * (values[near - 1] - previous) / radius
     design = np.column_stack([np.ones(len(near)), d, e, u, v, d * d, d * u, d * v, d**3])
-    inverse = np.linalg.pinv(design)
-    coefficients = inverse @ values[near + 1]
-    scatter = float(np.linalg.norm(values[near + 1] - design @ coefficients) / np.sqrt(len(near) - design.shape[1]))
+    fit = WeightedFit(design, values[near + 1, None], np.array([0, *[1e-12] * (design.shape[1] - 1)]))
+    coefficients = fit.coefficients[:, 0]
+    scatter = float(np.linalg.norm(fit.residuals) / np.sqrt(len(near) - design.shape[1]))
     image, slope, echo, response, memory = (coefficients[:5] / [1, radius, radius, size, size]).tolist()
     echo = echo if layered else 0.0
-    error = _Z_90 * scatter * float(np.linalg.norm(inverse[3])) / size
+    error = Z * scatter * float(np.linalg.norm(fit.projection[3])) / size
     return Response(point, image, slope, echo, response, memory, error, scatter, radius)
 
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
-from tsanalysis.core.runs import runs_of
+from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, Series
+from tsanalysis.core.support import runs_of
 from tsanalysis.topology.control.watch import Detector, Experiment, Watch
 
 
@@ -37,16 +37,13 @@ class ControlPoint:
     high: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ControlRun(Result):
+class ControlRun(Result, kind="control_run"):
     """A closed-loop run: each crossing's value, and the share by which the parameter was then changed.
 
     After `waited` cycles the series stayed within reach of the orbit for `held` cycles in a row, at a root-mean-square
     `distance` that is a share of the section's range. `success` says that this is as long as was asked for. The
     last `released` cycles had no control. `series` is the whole measurement.
     """
-
-    VIEW = "control_run"
 
     name: str
     parameter: str
@@ -60,19 +57,11 @@ class ControlRun(Result):
     largest_change: float
     values: Floats
     changes: Floats
-    _series: Series
-
-    @property
-    def series(self) -> Series:
-        """Every sample that the controller saw."""
-        return self._series
+    series: Series = unsaved()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ControlRule(Result):
+class ControlRule(Result, kind="control_rule"):
     """Feedback that holds the orbit `word` by changing `parameter` by at most the share `limit` of `nominal`."""
-
-    VIEW = "control_rule"
 
     name: str
     parameter: str
@@ -81,10 +70,10 @@ class ControlRule(Result):
     word: str | None = None
     multiplier: float | None = None
     points: tuple[ControlPoint, ...] = ()
-    current: Floats = field(default_factory=lambda: np.empty(0))
-    following: Floats = field(default_factory=lambda: np.empty(0))
-    probes: Floats = field(default_factory=lambda: np.empty(0))
-    _detector: Detector | None = None
+    current: Floats = empty()
+    following: Floats = empty()
+    probes: Floats = empty()
+    workings: Detector | None = unsaved()
 
     def run(self, experiment: Experiment, *, cycles: int = 200, wait: int = 2000, release: int = 0) -> ControlRun:
         """Close the loop until the orbit has been held for `cycles` in a row, giving up after `wait` more than that.
@@ -100,7 +89,7 @@ class ControlRule(Result):
         held, waited = _longest_stretch(np.isfinite(misses))
         lost = len(values) < cycles + wait and held < cycles
         free = driven_crossings(watch, np.zeros(0 if lost else release))
-        record, width = detector.section._series, float(np.ptp(detector.section.values))
+        record, width = detector.section.workings.series, float(np.ptp(detector.section.values))
         return ControlRun(
             name=self.name,
             unit=self.unit,
@@ -117,19 +106,19 @@ class ControlRule(Result):
             changes=np.append(changes, np.zeros(len(free))),
             settings={"section": detector.section.kind, "limit": self.limit, "cycles": cycles, "wait": wait},
             notes=_run_notes(lost, engaged=bool(changes.any())),
-            _series=replace(record, values=watch.record),
+            series=replace(record, values=watch.record),
         )
 
     def _detector_for(self, experiment: Experiment) -> Detector:
-        if self._detector is None:
+        if self.workings is None:
             raise InputError(f"There is no rule to run: {self.reason}.")
-        nominal, step = nominal_value(experiment, self.parameter), self._detector.section._series.step
+        nominal, step = nominal_value(experiment, self.parameter), self.workings.section.workings.series.step
         if not np.allclose([nominal, experiment.step], [self.nominal, step], rtol=1e-9, atol=0):
             raise InputError(
                 f"The rule is for {self.parameter} = {self.nominal:g} at step {step:g}, but this experiment has "
                 f"{nominal:g} at step {experiment.step:g}. Design a rule for it."
             )
-        return self._detector
+        return self.workings
 
     def _steer(self, watch: Watch, cycles: int, most: int) -> tuple[Floats, Floats, Floats]:
         """Each crossing, the change made at it, and its displacement if the last one foretold it, or else NaN."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Floats, Series
-from tsanalysis.kernels.smoothing import whittaker
+from tsanalysis.signal.smoothing import whittaker
 from tsanalysis.topology.section.candidates import extremum_cut, plane_cut
 from tsanalysis.topology.section.curve import FEWEST_SAMPLES, Curve
 from tsanalysis.topology.section.poincare import Section
@@ -64,7 +64,7 @@ class Detector:
         """The detector that smooths as the section did."""
         if section.kind == "samples":
             return cls(section, 0.0, 0, 0, 1.0, 1.0)
-        record: Series = section._series
+        record: Series = section.workings.series
         penalty = _penalty(record.values[:_COMPARED_SAMPLES], _curve(section).values[:_COMPARED_SAMPLES])
         shortest, longest = np.quantile(np.diff(section.positions)[section.joined], [0.01, 0.99]).tolist()
         margin = int(min(3 + 4 * penalty ** (1 / 6), max(3, shortest / 3)))
@@ -137,8 +137,8 @@ class Watch:
 
 
 def _curve(section: Section) -> Curve:
-    assert section._curve is not None
-    return section._curve
+    assert section.workings.curve is not None
+    return section.workings.curve
 
 
 def _smoothed(values: Floats, penalty: float) -> Floats:

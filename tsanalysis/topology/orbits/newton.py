@@ -8,9 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tsanalysis.core.lags import companion, complete_times, lagged
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.kernels.local_fits import WeightedFit
 from tsanalysis.kernels.neighbours import NeighbourTree
 
+# The lags of the previous, the present and the next crossing.
+TRIPLE = (1, 0, -1)
 _FEWEST_NEIGHBOURS = 10
 _PROBES = 400
 # Values run from 0 to 1, so this keeps the neighbours of a point on its own branch.
@@ -47,7 +51,7 @@ class Patches:
         return image, (slope + 2 * bend * present) / self.radius, memory / self.radius
 
 
-class LocalMap:
+class CrossingMap:
     """The next crossing as a function of the present one and, where the map has layers, of the previous one.
 
     `values` run from 0 to 1, with NaN at each break in the record. `scatter` is the typical error of one step.
@@ -55,7 +59,7 @@ class LocalMap:
 
     def __init__(self, values: Floats, symbols: Ints) -> None:
         self._values, self._symbols = values, symbols
-        self._times = 1 + np.flatnonzero(np.isfinite(values[:-2] + values[1:-1] + values[2:]))
+        self._times = complete_times(values, TRIPLE)
         self._use(layered=False, neighbours=_FEWEST_NEIGHBOURS)
         plain = self._scatter()
         self._use(layered=True, neighbours=_FEWEST_NEIGHBOURS + 2)
@@ -69,17 +73,20 @@ class LocalMap:
         wide = int(min(width, 0.2) * len(self._times))
         self._use(has_layers, min(400, max(self._neighbours if has_layers else _FEWEST_NEIGHBOURS, wide)))
 
-    def rivals(self, random: np.random.Generator) -> list[LocalMap]:
+    def rivals(self, random: np.random.Generator) -> list[CrossingMap]:
         """The same map fitted more widely, and with twice the noise's variance.
 
         How far each moves a result shows the bias from smoothing, and that from noise in the present value.
         """
-        wider, noisier = copy(self), copy(self)
-        wider._use(self.layered, 2 * self._neighbours)
         # A step's error holds the noise of both of its ends, the first times a slope of about 2.
-        noisier._values = self._values + self.scatter / 2 * random.standard_normal(len(self._values))
-        noisier._use(self.layered, self._neighbours)
-        return [wider, noisier]
+        noisier = self._values + self.scatter / 2 * random.standard_normal(len(self._values))
+        return [copy(self).refit(self._values, 2 * self._neighbours), copy(self).refit(noisier, self._neighbours)]
+
+    def refit(self, values: Floats, neighbours: int) -> CrossingMap:
+        """Fit the map again to other values at the same crossings."""
+        self._values = values
+        self._use(self.layered, neighbours)
+        return self
 
     def patches(self, cycles: Floats, symbols: Ints) -> Patches:
         """The fits around the points of cycles, one cycle to a row."""
@@ -91,23 +98,19 @@ class LocalMap:
         present = self._values[found]
         offset = (present - cycles[..., None]) / radius[..., None]
         before = self.layered * (self._values[found - 1] - previous[..., None]) / radius[..., None]
-        design = np.stack([np.ones_like(offset), offset, offset**2, before], axis=-1) * weights[..., None]
-        targets = self._values[found + 1] * weights
+        design = np.stack([np.ones_like(offset), offset, offset**2, before], axis=-1)
         # On a single layer the previous value adds nothing, and the ridge gives the present one the credit.
-        inverse = np.linalg.inv(_transposed(design) @ design + np.diag([1e-12, 1e-10, 1e-8, 1e-5]))
-        projection = inverse @ _transposed(design)
-        coefficients = (projection @ targets[..., None])[..., 0]
-        misses = targets - (design @ coefficients[..., None])[..., 0]
+        fit = WeightedFit(design, self._values[found + 1, None], np.array([1e-12, 1e-10, 1e-8, 1e-5]), weights)
+        coefficients, misses = fit.coefficients[..., 0], fit.residuals[..., 0]
         freedom = weights.sum(axis=-1) - 3 - self.layered
         residual = np.where(freedom > 0, np.sqrt((misses**2).sum(axis=-1) / np.maximum(freedom, 1)), 1.0)
-        error_root = _transposed(np.linalg.qr(_transposed(projection)).R) * residual[..., None, None]
+        error_root = np.linalg.qr(fit.projection.mT).R.mT * residual[..., None, None]
         lowest, highest = np.where(weights, present, 2).min(axis=-1), np.where(weights, present, -1).max(axis=-1)
         return Patches(cycles, radius, coefficients, error_root, residual, lowest, highest)
 
     def typical_miss(self, values: Floats) -> float:
         """The median error of one step along another record, on a map that was given a single symbol."""
-        triples = np.column_stack([values[:-2], values[1:-1], values[2:]])
-        triples = triples[np.isfinite(triples).all(axis=1)]
+        triples = lagged(values, TRIPLE, complete_times(values, TRIPLE))
         if len(triples) == 0:
             return np.inf
         patches = self.patches(triples[:, :2], np.zeros((len(triples), 2), dtype=np.int64))
@@ -145,15 +148,9 @@ def solve(patches: Patches, coefficients: Floats, steps: int = 8) -> tuple[Float
 def multipliers(patches: Patches, coefficients: Floats, points: Floats) -> Floats:
     """The larger eigenvalue of the product of the Jacobians [[slope, memory], [1, 0]] round each cycle."""
     _, slope, memory = patches.at(points, coefficients)
-    jacobians = np.stack([slope, memory, np.ones_like(slope), np.zeros_like(slope)], axis=-1).reshape(
-        *slope.shape, 2, 2
-    )
+    jacobians = companion(np.stack([slope, memory], axis=-1))
     product = np.eye(2)
     for jacobian in np.moveaxis(jacobians, -3, 0):
         product = jacobian @ product
     half_trace = np.trace(product, axis1=-2, axis2=-1) / 2
     return half_trace + np.sign(half_trace) * np.sqrt(np.maximum(0, half_trace**2 - np.linalg.det(product)))
-
-
-def _transposed(matrices: Floats) -> Floats:
-    return np.swapaxes(matrices, -1, -2)

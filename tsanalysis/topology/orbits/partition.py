@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.topology.orbits.symbols import branch_symbols
 from tsanalysis.topology.return_map import ReturnMap, return_map
-from tsanalysis.topology.section.poincare import Section, as_section
+from tsanalysis.topology.section.candidates import tear
+from tsanalysis.topology.section.poincare import Section, as_section, cut_by
 
 # Above this thickness, one number no longer fixes the next crossing and the flow is not a set of flat strips.
 THIN = 0.1
@@ -34,7 +34,9 @@ class Partition:
     @property
     def torn(self) -> bool:
         """Whether nearby crossings can have quite different futures, as when some loops miss the section."""
-        return bool((np.abs(np.diff(self.digits)) > 1).any()) or _tear(self.map.section) > _TORN
+        section = self.map.section
+        returns = section.pairs[0], np.diff(section.positions)[section.joined]
+        return bool((np.abs(np.diff(self.digits)) > 1).any()) or tear(*returns) > _TORN
 
     def record(self) -> tuple[Floats, Floats]:
         """The crossings' values and positions, with a NaN wherever a gap breaks the sequence."""
@@ -56,7 +58,7 @@ def partition(source: SeriesLike | Section | ReturnMap, step: float | None = Non
     # Words depend on the section, so among near equals take the kind that other records of the system will also give.
     for index, candidate in enumerate(section.candidates[1 : 1 + _RUNNERS_UP], start=1):
         if candidate.score < section.candidates[0].score + _NEAR_EQUAL:
-            other = _partition(return_map(_runner_up(section, index)))
+            other = _partition(return_map(cut_by(section, section.workings.cuts[index])))
             if not other.reason and _is_customary(other) and (other.map.thickness or 0) <= THIN:
                 return other
     return best
@@ -65,33 +67,6 @@ def partition(source: SeriesLike | Section | ReturnMap, step: float | None = Non
 def _is_customary(symbols: Partition) -> bool:
     """Whether the map is whole and its count starts at 0, on a branch that rises."""
     return symbols.digits.min() == 0 and not symbols.torn
-
-
-def _runner_up(section: Section, index: int) -> Section:
-    cut, step = section._cuts[index], section._series.step
-    return replace(
-        section,
-        kind=cut.kind,
-        threshold=cut.threshold,
-        count=len(cut.values),
-        return_time=float(cut.return_times.mean()) * step,
-        positions=cut.positions,
-        times=cut.positions * step,
-        values=cut.values,
-        joined=cut.joined,
-        excerpt=None,
-        settings={**section.settings, "delay": cut.delay, "least_swing": cut.swing},
-    )
-
-
-def _tear(section: Section) -> float:
-    """The largest jump in return time between crossings of neighbouring value, as a share of the mean return time.
-
-    Where the flow grazes a section, one loop crosses it and its neighbour does not. The map may still be thin, but
-    its words then count some loops twice.
-    """
-    times = np.diff(section.positions)[section.joined][np.argsort(section.values[:-1][section.joined], kind="stable")]
-    return float(np.abs(np.diff(np.median(sliding_window_view(times, 5), axis=1))).max() / times.mean())
 
 
 def _partition(fitted: ReturnMap) -> Partition:

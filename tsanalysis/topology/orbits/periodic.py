@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
+from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.transform import Transform
 from tsanalysis.topology.orbits.partition import THIN, Partition, partition
 from tsanalysis.topology.orbits.search import Cycle, CycleSearch
 from tsanalysis.topology.orbits.symbols import checked_word, in_order
@@ -42,14 +43,11 @@ class Orbit:
     certain: bool
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class PeriodicOrbits(Result):
+class PeriodicOrbits(Result, kind="orbits"):
     """The orbits by period. `borders` cut the section's values into branches, which bear `symbols` from low to high.
 
     `orbit("10")` is one orbit, and `itinerary` the symbols of the whole record, with a space at each gap.
     """
-
-    VIEW = "orbits"
 
     name: str
     words: tuple[str, ...] = ()
@@ -58,17 +56,17 @@ class PeriodicOrbits(Result):
     symbols: tuple[int, ...] = ()
     cycles: int = 0
     thickness: float | None = None
-    current: Floats = field(default_factory=lambda: np.empty(0))
-    following: Floats = field(default_factory=lambda: np.empty(0))
-    _partition: Partition
+    current: Floats = empty()
+    following: Floats = empty()
+    workings: Partition = unsaved()
 
     @property
     def itinerary(self) -> str:
         """The digit of every crossing."""
-        if self._partition.reason:
+        if self.workings.reason:
             return ""
-        values, _ = self._partition.record()
-        digits = self._partition.digits[np.searchsorted(self._partition.borders, values)]
+        values, _ = self.workings.record()
+        digits = self.workings.digits[np.searchsorted(self.workings.borders, values)]
         return "".join(np.where(np.isnan(values), " ", digits.astype(str)))
 
     def orbit(self, word: str) -> Orbit:
@@ -78,11 +76,8 @@ class PeriodicOrbits(Result):
         return self.orbits[self.words.index(spelt)]
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SharedOrbits(Result):
+class SharedOrbits(Result, kind="shared_orbits"):
     """The words of both sources, and those of one alone. `similarity` is the shared words' share of all words."""
-
-    VIEW = "shared_orbits"
 
     names: tuple[str, str]
     shared: tuple[str, ...] = ()
@@ -90,30 +85,6 @@ class SharedOrbits(Result):
     only_second: tuple[str, ...] = ()
     count: int | None = None
     similarity: float | None = None
-
-
-@dataclass(frozen=True)
-class _Scale:
-    """The section's values as shares of their range. A change of coordinate alters no word and no multiplier."""
-
-    lowest: float
-    width: float
-    logarithmic: bool
-
-    @classmethod
-    def of(cls, values: Floats) -> _Scale:
-        """Logarithms are taken where most values crowd at the foot of the range, as in deep troughs."""
-        low, middle, high = np.nanquantile(values, [0, 0.5, 1]).tolist()
-        if low > 0 and middle - low < 0.1 * (high - low) and middle > 3 * low:
-            return cls(np.log(low), np.log(high) - np.log(low), True)
-        return cls(low, high - low, False)
-
-    def shares(self, values: Floats) -> Floats:
-        return ((np.log(values) if self.logarithmic else values) - self.lowest) / self.width
-
-    def values(self, shares: Floats) -> Floats:
-        plain = self.lowest + self.width * shares
-        return np.exp(plain) if self.logarithmic else plain
 
 
 def periodic_orbits(
@@ -136,19 +107,19 @@ def periodic_orbits(
         cycles=len(fitted.current),
         thickness=fitted.thickness,
         settings={"section": fitted.kind, "threshold": fitted.threshold, "max_period": max_period, "seed": seed},
-        _partition=symbols,
+        workings=symbols,
     )
     if symbols.reason:
         return replace(result, reason=symbols.reason)
     values, positions = symbols.record()
-    scale = _Scale.of(values)
-    search = CycleSearch(scale.shares(values), scale.shares(symbols.borders), symbols.digits, seed or 0)
+    scale = _range_transform(values)
+    search = CycleSearch(scale.forward(values), scale.forward(symbols.borders), symbols.digits, seed or 0)
     if search.scatter > _WIDEST_SCATTER:
         return replace(result, reason="the return map is too thick: even two crossings do not fix the next one")
     cycles = {cycle.word: cycle for period in range(1, max_period + 1) for cycle in search.cycles(period)}
     if not cycles:
         return replace(result, reason=f"the series comes close to no unstable orbit of period {max_period} or less")
-    return_times = np.diff(positions) * fitted.section._series.step
+    return_times = np.diff(positions) * fitted.section.workings.series.step
     words = in_order(list(cycles))
     orbits = tuple(_orbit(cycles[word], scale, return_times) for word in words)
     return replace(
@@ -193,11 +164,19 @@ def shared_orbits(first: Any, second: Any, *, max_period: int = 6, step: float |
     )
 
 
+def _range_transform(values: Floats) -> Transform:
+    """To shares of the range, which alters no word or multiplier. Deep troughs crowd its foot, and get logarithms."""
+    low, middle, high = np.nanquantile(values, [0, 0.5, 1]).tolist()
+    if low > 0 and middle - low < 0.1 * (high - low) and middle > 3 * low:
+        return Transform("log", np.log(low), np.log(high) - np.log(low))
+    return Transform("none", low, high - low)
+
+
 def _differences(first: PeriodicOrbits, second: PeriodicOrbits) -> tuple[str, ...]:
     notes = []
     if max(first.cycles, second.cycles) > 3 * min(first.cycles, second.cycles):
         notes.append(f"The records have {first.cycles:,} and {second.cycles:,} cycles; the longer shows more.")
-    if min(first.symbols) != min(second.symbols) or first._partition.torn or second._partition.torn:
+    if min(first.symbols) != min(second.symbols) or first.workings.torn or second.workings.torn:
         notes.append(
             "The two return maps are not cut alike, so one orbit may bear different words in them. Pass sections "
             "from ts.poincare_section that cut both at the same phase."
@@ -219,10 +198,10 @@ def _words_or_orbits(source: Any, max_period: int, step: float | None) -> Period
     return periodic_orbits(source, max_period=max_period, step=step)
 
 
-def _orbit(cycle: Cycle, scale: _Scale, return_times: Floats) -> Orbit:
+def _orbit(cycle: Cycle, scale: Transform, return_times: Floats) -> Orbit:
     return Orbit(
         word=cycle.word,
-        points=tuple(scale.values(cycle.points).tolist()),
+        points=tuple(scale.inverse(cycle.points).tolist()),
         multiplier=cycle.multiplier,
         low=cycle.low,
         high=cycle.high,

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from tsanalysis.core.intervals import TAILS
+from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.neighbours import NeighbourTree
-from tsanalysis.topology.orbits.newton import LocalMap, Patches, multipliers, solve
+from tsanalysis.topology.orbits.newton import TRIPLE, CrossingMap, Patches, multipliers, solve
 from tsanalysis.topology.orbits.symbols import is_primitive, rotations, spelling
 
 # Distances are shares of the section's range.
@@ -46,9 +47,8 @@ class Visits:
     _WEIGHTS = np.array([0.3, 1.0, 1.0])
 
     def __init__(self, values: Floats) -> None:
-        triples = sliding_window_view(values, 3)
-        whole = np.flatnonzero(np.isfinite(triples).all(axis=1))
-        self._tree = NeighbourTree(triples[whole] * self._WEIGHTS, whole + 1)
+        times = complete_times(values, TRIPLE)
+        self._tree = NeighbourTree(lagged(values, TRIPLE, times) * self._WEIGHTS, times)
 
     def nearest(self, points: Floats, count: int) -> Ints:
         """For each point of the orbit, the crossings that start the `count` most similar loops."""
@@ -61,7 +61,7 @@ class CycleSearch:
 
     def __init__(self, values: Floats, borders: Floats, digits: Ints, seed: int) -> None:
         self._values, self._borders, self._digits = values, borders, digits
-        self._map = LocalMap(values, self._branches(values))
+        self._map = CrossingMap(values, self._branches(values))
         self._random = np.random.default_rng(seed)
         self._rivals = self._map.rivals(self._random)
         self._visits = Visits(values)
@@ -69,10 +69,8 @@ class CycleSearch:
 
     def cycles(self, period: int) -> list[Cycle]:
         """Every unstable orbit of this period that the record comes close to, one for each word."""
-        if period >= len(self._values):
-            return []
-        passes = sliding_window_view(self._values, period + 1)
-        passes = passes[np.isfinite(passes).all(axis=1)]
+        lags = range(period, -1, -1)
+        passes = lagged(self._values, lags, complete_times(self._values, lags))
         points = self._closest_returns(passes)
         if len(points) == 0:
             return []
@@ -137,7 +135,7 @@ class CycleSearch:
         cycles = []
         for row, multiplier in enumerate(fitted.tolist()):
             word, certainty = self._word(points[row]), float(kept[:, row].mean())
-            sampled = np.quantile([multiplier, *drawn[solved[:, row], row]], [0.05, 0.95])
+            sampled = np.quantile([multiplier, *drawn[solved[:, row], row]], TAILS)
             low, high = (multiplier + [-1, 1] * np.hypot(sampled - multiplier, biases[row])).tolist()
             if np.abs(sampled).max() > 1 and certainty > 0.5:
                 ordered = np.roll(points[row], -rotations(word).index(spelling(word)))
@@ -146,7 +144,7 @@ class CycleSearch:
                 cycles.append(Cycle(spelling(word), ordered, multiplier, low, high, distances[row], certain, visits))
         return cycles
 
-    def _refitted(self, rival: LocalMap, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    def _refitted(self, rival: CrossingMap, points: Floats) -> tuple[Floats, NDArray[np.bool_]]:
         """Each cycle's multiplier in a rival fit, and whether it is still there with its word."""
         patches = rival.patches(points, self._branches(points))
         moved, solved = solve(patches, patches.coefficients)

@@ -6,11 +6,16 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from tsanalysis.core.series import Floats
-from tsanalysis.core.support import spread, standardise
-from tsanalysis.kernels.neighbours import NeighbourTree
+from tsanalysis.core.intervals import standard_error
+from tsanalysis.core.lags import complete_times, lagged
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.support import spread
+from tsanalysis.core.transform import standardise
+from tsanalysis.kernels.local_fits import WeightedFit, polynomial_terms
+from tsanalysis.kernels.products import carry_tangents
+from tsanalysis.signal.autoregression import fit_lags
+from tsanalysis.space.reconstruction import Reconstruction
 from tsanalysis.topology.regime.loops import loop_sequences, rotation
 from tsanalysis.topology.section.poincare import Section
 
@@ -19,6 +24,7 @@ _MOST_CROSSINGS = 1500
 _MOST_TESTED = 500
 _MOST_DIMENSIONS = 4
 _LINEAR_LAGS = 8
+BLOCKS = 10
 # A rule this good is not worth improving on.
 _SHARP = 0.06
 
@@ -83,11 +89,11 @@ def _best_rule(sequence: Floats, return_time: float) -> Rule | None:
     observed = sequence[~np.isnan(sequence)]
     flattest, best = 0.03 if len(np.unique(observed)) < 0.9 * len(observed) else 1e-6, None
     for dimension in range(1, _MOST_DIMENSIONS + 1):
-        windows = sliding_window_view(sequence, dimension + 1)
-        times = np.flatnonzero(~np.isnan(windows).any(axis=1))
+        space = Reconstruction.of(sequence, theiler=dimension).embedded(dimension)
+        times = space.followed(1)
         if len(times) < max(FEWEST_CROSSINGS - 5, 20 * dimension):
             break
-        error, slopes = _fit_locally(windows[times], times)
+        error, slopes = _left_out_fits(space, times)
         # Each further dimension must earn its place, for idle ones invent stretching.
         if best is None or error / baseline < 0.8 * best.error:
             exponent, doubt = _stretching(slopes, flattest)
@@ -100,11 +106,8 @@ def _best_rule(sequence: Floats, return_time: float) -> Rule | None:
 def _linear_error(sequence: Floats) -> float:
     """The mean absolute error of an autoregression, with as many lags as the gaps allow."""
     for lags in (_LINEAR_LAGS, 3, 1):
-        windows = sliding_window_view(sequence, lags + 1)
-        windows = windows[~np.isnan(windows).any(axis=1)]
-        if len(windows) >= 6 * lags:
-            design = np.column_stack([windows[:, :-1], np.ones(len(windows))])
-            residuals = windows[:, -1] - design @ np.linalg.lstsq(design, windows[:, -1])[0]
+        if len(complete_times(sequence, range(lags + 1))) >= 6 * lags:
+            residuals = fit_lags(sequence, lags).residuals
             return float(np.abs(residuals - np.median(residuals)).mean())
     return 1.0
 
@@ -112,30 +115,27 @@ def _linear_error(sequence: Floats) -> float:
 def _periodic_errors(sequence: Floats) -> Floats:
     """The mean absolute error of a forecast from 1, 2, … crossings before, less that crossing's own noise."""
     most = min(len(sequence) // 3, 300)
-    windows = sliding_window_view(sequence[-most - _MOST_TESTED :], most + 1)
-    misses = np.abs(windows[:, :-1] - windows[:, -1:])
+    times = np.arange(most, len(sequence))[-_MOST_TESTED:]
+    misses = np.abs(lagged(sequence, range(1, most + 1), times) - sequence[times, None])
     counts = np.isfinite(misses).sum(axis=0)
-    return np.where(counts >= 15, np.nansum(misses, axis=0) / np.maximum(counts, 1) / np.sqrt(2), 9.0)[::-1]
+    return np.where(counts >= 15, np.nansum(misses, axis=0) / np.maximum(counts, 1) / np.sqrt(2), 9.0)
 
 
-def _fit_locally(windows: Floats, times: np.ndarray) -> tuple[float, Floats]:
+def _left_out_fits(space: Reconstruction, times: Ints) -> tuple[float, Floats]:
     """The least mean absolute leave-one-out error over neighbourhood sizes, and the slopes at each point."""
-    states, targets = windows[:, :-1], windows[:, -1]
-    dimension, tested = states.shape[1], slice(-_MOST_TESTED, None)
+    dimension, tested, targets = space.dimension, times[-_MOST_TESTED:], space.values[times + 1]
     sizes = [size for size in (2 * dimension + 2, 2 * dimension + 8, 24, 60) if size <= len(times) // 3]
-    found, _ = NeighbourTree(states, times).query(states[tested], sizes[-1], times[tested], dimension)
-    rows = np.searchsorted(times, found)
+    found, _ = space.neighbours(tested, sizes[-1], among=times)
     fits = []
     for size in sizes:
-        near, outcomes = states[rows[:, :size]], targets[rows[:, :size]]
-        centres = near.mean(axis=1)
-        offsets = near - centres[:, None]
-        moments = offsets.mT @ offsets
-        ridge = (1e-3 * np.trace(moments, axis1=1, axis2=2) + 1e-18)[:, None, None] * np.eye(dimension)
-        slopes = np.linalg.solve(moments + ridge, offsets.mT @ outcomes[..., None])[..., 0]
-        forecasts = outcomes.mean(axis=1) + (slopes * (states[tested] - centres)).sum(axis=1)
-        misses = np.abs(forecasts.clip(targets.min(), targets.max()) - targets[tested])
-        fits.append((misses, slopes, np.sqrt(np.trace(moments, axis1=1, axis2=2) / size)))
+        offsets = space.at(found[:, :size]) - space.at(tested)[:, None]
+        variances = offsets.var(axis=1).sum(axis=1)
+        ridge = np.outer(1e-3 * size * variances + 1e-12, np.arange(dimension + 1) > 0)
+        fit = WeightedFit(polynomial_terms(offsets), space.values[found[:, :size, None] + 1], ridge).coefficients[
+            ..., 0
+        ]
+        misses = np.abs(fit[:, 0].clip(targets.min(), targets.max()) - space.values[tested + 1])
+        fits.append((misses, fit[:, 1:], np.sqrt(variances)))
     misses = min((fit[0] for fit in fits), key=np.mean)
     # A neighbourhood no wider than the noise is flattened by it, so slopes come from the smallest that is wider.
     slopes = fits[-1][1]
@@ -145,12 +145,7 @@ def _fit_locally(windows: Floats, times: np.ndarray) -> tuple[float, Floats]:
 
 
 def _stretching(slopes: Floats, flattest: float) -> tuple[float, float]:
-    """The mean log growth of a tangent vector under the companion matrices, and its standard error over ten blocks."""
-    vector, growth = [1.0] * slopes.shape[1], []
-    for row in slopes.tolist():
-        vector = [*vector[1:], sum(slope * part for slope, part in zip(row, vector, strict=True)) or 1e-3]
-        length = math.hypot(*vector)
-        vector = [part / length for part in vector]
-        growth.append(math.log(max(length, flattest)))
-    blocks = [block.mean() for block in np.array_split(np.array(growth), 10)]
-    return float(np.mean(growth)), max(float(np.std(blocks, ddof=1) / np.sqrt(10)), 0.5 / len(growth), 0.005)
+    """The mean log growth of a tangent vector under the companion matrices, and its standard error over blocks."""
+    growth = np.maximum(carry_tangents(slopes[:, None], np.ones(slopes.shape[1])).stretches[:, 0], np.log(flattest))
+    blocks = [block.mean() for block in np.array_split(growth, BLOCKS)]
+    return float(np.mean(growth)), max(standard_error(blocks), 0.5 / len(growth), 0.005)

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
+from functools import cache, partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from tsanalysis.core.result import Result
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.intervals import student
+from tsanalysis.core.record import as_record, once
+from tsanalysis.core.result import Result, unsaved
+from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.support import is_constant
-from tsanalysis.topology.regime.chaos import FEWEST_CROSSINGS, Rule, find_rule
+from tsanalysis.signal.periods.repeats import Repeat, Track, find_repeat
+from tsanalysis.topology.regime.chaos import BLOCKS, FEWEST_CROSSINGS, Rule, find_rule
+from tsanalysis.topology.regime.closing import count_unsettled, is_closing, is_steady
 from tsanalysis.topology.regime.loops import count_bands, count_spots
-from tsanalysis.topology.regime.repeats import Repeat, Track, count_unsettled, find_repeat, is_closing, is_steady
 from tsanalysis.topology.regime.settling import Rest, count_transient, find_noisy_rest, find_rest
-from tsanalysis.topology.section.curve import resolution
-from tsanalysis.topology.section.poincare import Section, poincare_section
+from tsanalysis.topology.section.curve import grid_step
+from tsanalysis.topology.section.poincare import Section, Tracing, poincare_section
 
 Kind: TypeAlias = Literal["equilibrium", "cycle", "torus", "bands", "chaos", "extinct"]
 
@@ -28,8 +33,7 @@ _SAMPLED_TORUS = "A cycle that is sampled too coarsely to follow, and not in ste
 _MULTIPLICITIES = {1: "single", 2: "double", 4: "quadruple"}
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Regime(Result):
+class Regime(Result, kind="regime"):
     """The `kind` of state that a series settles into after `transient` samples, or None with a `reason`.
 
     A cycle has a `period`, counted in maxima (in samples for a map), and a `duration` in the series' unit. It makes
@@ -38,10 +42,9 @@ class Regime(Result):
     chaotic bands visited in rotation, 1 for "chaos". `level` is where an equilibrium lies.
 
     `exponent` is a quick estimate of the largest Lyapunov exponent per unit of time, with a 90 % interval from `low` to
-    `high` under chaos. `evidence` holds the figures behind the decision.
+    `high` under chaos. `evidence` holds the figures behind the decision, and `section` is that of the series without
+    its transient.
     """
-
-    VIEW = "regime"
 
     name: str
     kind: Kind | None = None
@@ -59,14 +62,11 @@ class Regime(Result):
     high: float | None = None
     evidence: dict[str, float] = field(default_factory=dict)
     outline: dict[str, Any] = field(default_factory=dict)
-    _section: Section
-
-    @property
-    def section(self) -> Section:
-        """The Poincaré section of the series without its transient."""
-        return self._section
+    section: Section = unsaved()
 
 
+@once
+@serial_blas()
 def regime(series: SeriesLike, *, discrete: bool = False, step: float | None = None) -> Regime:
     """Name the state that a series settles into, once its transient is dropped.
 
@@ -78,17 +78,17 @@ def regime(series: SeriesLike, *, discrete: bool = False, step: float | None = N
     A series that jumps from sample to sample is read as a map. `discrete` forces that reading on one that moves
     smoothly, where an invariant circle would otherwise pass for the cycle of a flow.
     """
-    data = as_series(series, step)
+    data = as_record(series, step).series
     found = _decide(data, "samples" if discrete else "auto")
     return replace(found, outline=_outline(data, found))
 
 
 def _decide(data: Series, cut: str) -> Regime:
     def blank(section: Section) -> Regime:
-        return Regime(name=data.name, unit=data.unit, _section=section)
+        return Regime(name=data.name, unit=data.unit, section=section)
 
     def no_loops(reason: str) -> Regime:
-        return blank(Section(name=data.name, unit=data.unit, reason=reason, _series=data))
+        return blank(Section(name=data.name, unit=data.unit, reason=reason, workings=Tracing(data)))
 
     if data.observed < _FEWEST_VALUES:
         reason = f"a regime needs at least {_FEWEST_VALUES} values, and there are {data.observed}"
@@ -112,7 +112,7 @@ def _decide(data: Series, cut: str) -> Regime:
     if found.kind is not None:
         return _with_turns(found)
     if start and not _starts_far_away(scaled, start):
-        return replace(found, transient=0, _section=_section_after(data, 0, cut))
+        return replace(found, transient=0, section=_section_after(data, 0, cut))
     return found
 
 
@@ -131,11 +131,12 @@ def _moving(found: Regime, data: Series, size: float, cut: str) -> Regime:
     if half and half.mismatch < 0.01 and (closing := _shortest_closing(tails[1], half.lag)):
         note = "The series is still closing in on this cycle."
         return _cycle(replace(found, notes=(note,)), half, closing, data.step)
+    rule_of_loops = cache(partial(find_rule, section))
     for tail, repeat in zip(tails[:2], repeats, strict=False):
-        if repeat and repeat.comes_back and _can_show_torus(tail) and not _clearly_stretches(section):
+        if repeat and repeat.comes_back and _can_show_torus(tail) and not _clearly_stretches(rule_of_loops()):
             notes = () if track.smooth else (_SAMPLED_TORUS,)
             return replace(found, kind="torus", exponent=0.0, evidence=_evidence(repeat, None), notes=notes)
-    rule = find_rule(section)
+    rule = rule_of_loops()
     found = replace(found, evidence=_evidence(whole, rule))
     if rule and rule.is_chaotic and not (whole and whole.remembers):
         return _chaos(found, rule, data.step)
@@ -157,13 +158,12 @@ def _exact_cycle(found: Regime, data: Series, cut: str, track: Track, tail: Trac
         return replace(found, reason=reason, evidence=_evidence(repeat, None))
     if start > found.transient + track.turn / 4:
         later = _section_after(data, start, cut)
-        found = replace(found, transient=start, _section=found.section if later.reason else later)
+        found = replace(found, transient=start, section=found.section if later.reason else later)
     return _cycle(found, repeat, _shortest_closing(tail, repeat.lag) or repeat.lag, data.step)
 
 
-def _clearly_stretches(section: Section) -> bool:
+def _clearly_stretches(rule: Rule | None) -> bool:
     """Chaos that keeps close to one cycle can come back by chance, but no torus has a sharp rule that stretches."""
-    rule = find_rule(section)
     return rule is not None and rule.is_chaotic and rule.error < 0.25 and rule.exponent > 4 * rule.doubt
 
 
@@ -180,11 +180,11 @@ def _section_after(data: Series, start: int, cut: str) -> Section:
 
 
 def _track(section: Section, size: float) -> Track:
-    curve = section._curve
+    curve = section.workings.curve
     if section.kind == "samples" or curve is None:
-        track = Track(section._series.values / size, smooth=False)
+        track = Track(section.workings.series.values / size, smooth=False)
     else:
-        grain = resolution(section._series.values) / size
+        grain = grid_step(section.workings.series.values) / size
         track = Track(np.where(curve.blind, np.nan, curve.values) / size, True, curve.blur / size, grain, curve.turn)
     return replace(track, values=track.values[: np.flatnonzero(~np.isnan(track.values))[-1] + 1])
 
@@ -202,7 +202,7 @@ def _noisy_cycle(repeat: Repeat, section: Section, length: int) -> float | None:
         allowed = min(0.1, length / 1500) if repeat.keeps_time else 0.0
     else:
         allowed = (0.03 if repeat.keeps_time else 0.01) + 2 * repeat.noise
-    loops = max(round(repeat.lag / section._cuts[0].return_times.mean()), 1)
+    loops = max(round(repeat.lag / section.workings.cuts[0].return_times.mean()), 1)
     if length < 20 * repeat.lag or repeat.mismatch >= allowed or not (spots := count_spots(section, loops)):
         return None
     return repeat.lag * spots / loops
@@ -240,14 +240,14 @@ def _cycle(found: Regime, repeat: Repeat, lag: float, step: float) -> Regime:
 def _chaos(found: Regime, rule: Rule, step: float) -> Regime:
     bands = count_bands(found.section)
     # Beside the sampling error, slopes are biased by the map's curvature and by noise.
-    factor = np.exp(np.hypot(1.83 * rule.doubt / rule.exponent, 0.08 + 3 * rule.error))
+    factor = np.exp(np.hypot(student(BLOCKS) * rule.doubt / rule.exponent, 0.08 + 3 * rule.error))
     low, exponent, high = (float(rule.exponent * factor**side) / step for side in (-1, 0, 1))
     return replace(found, kind="bands" if bands > 1 else "chaos", bands=bands, exponent=exponent, low=low, high=high)
 
 
 def _maxima_per_loop(section: Section) -> np.ndarray:
-    assert section._curve is not None
-    maxima = section._curve.extrema(1)[0]
+    assert section.workings.curve is not None
+    maxima = section.workings.curve.extrema(1)[0]
     return np.diff(np.searchsorted(maxima, section.positions + 1e-6))[section.joined]
 
 

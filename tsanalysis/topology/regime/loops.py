@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import is_constant, spread, standardise
+from tsanalysis.core.support import is_constant, spread
+from tsanalysis.core.transform import standardise
 from tsanalysis.topology.section.candidates import Cut
 from tsanalysis.topology.section.curve import Curve
 from tsanalysis.topology.section.poincare import Section
@@ -26,7 +27,7 @@ def loop_sequences(section: Section, fewest: int) -> Iterator[tuple[Floats, floa
     The values at the chosen section come first. Then come what noise blurs less: the widest band on its own, and the
     shapes and lengths of whole loops. Last come other sections with at least `fewest` returns.
     """
-    best, curve = section._cuts[0], section._curve
+    best, curve = section.workings.cuts[0], section.workings.curve
     values, length = _in_order(best, best.values), float(best.return_times.mean())
     yield values, length
     bands = rotation(values)
@@ -39,7 +40,7 @@ def loop_sequences(section: Section, fewest: int) -> Iterator[tuple[Floats, floa
             yield from ((shape, bands * length) for shape in sorted(shapes, key=lambda s: -np.nansum(s**2))[:3])
         yield np.diff(positions), length
     others: dict[tuple[str, int], Cut] = {}
-    for cut in section._cuts:
+    for cut in section.workings.cuts:
         if cut.joined.sum() >= fewest:
             others.setdefault((cut.kind, round(10 * math.log(len(cut.values)))), cut)
     for cut in [cut for cut in others.values() if cut is not best][:_TRIED_CUTS]:
@@ -48,7 +49,7 @@ def loop_sequences(section: Section, fewest: int) -> Iterator[tuple[Floats, floa
 
 def count_bands(section: Section) -> int:
     """The largest number of separate bands that the crossings visit in strict rotation."""
-    return rotation(_in_order(section._cuts[0], section.values))
+    return rotation(_in_order(section.workings.cuts[0], section.values))
 
 
 def count_spots(section: Section, loops: int) -> int | None:
@@ -58,7 +59,7 @@ def count_spots(section: Section, loops: int) -> int | None:
     """
     if is_constant(section.values):
         return 1
-    values = _in_order(section._cuts[0], standardise(section.values))
+    values = _in_order(section.workings.cuts[0], standardise(section.values))
     steps = np.diff(_rounds(values, loops), axis=0)
     if np.isfinite(steps).sum(axis=0).min() < 10:
         return None

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import standardise
+from tsanalysis.core.transform import standardise
 from tsanalysis.kernels.turns import rises
 from tsanalysis.topology.section.curve import Curve
 
@@ -141,6 +141,18 @@ def rank_cuts(cuts: Sequence[Cut], curve: Curve) -> list[tuple[Candidate, Cut]]:
     return sorted(ranked, key=lambda pair: round(pair[0].score, 3))
 
 
+def tear(values: Floats, return_times: Floats, within: float = np.inf) -> float:
+    """The largest jump in return time between crossings of neighbouring value, as a share of the mean return time.
+
+    Where the flow grazes a section, one loop crosses it and its neighbour does not. Neighbours lie `within` this share
+    of the values' range.
+    """
+    order = np.argsort(values, kind="stable")
+    steadied = np.sort(sliding_window_view(return_times[order], 5))[:, 2]
+    adjacent = np.diff(values[order])[2:-2] / (np.ptp(values) or np.nan) < within
+    return float(np.abs(np.diff(steadied))[adjacent].max(initial=0) / return_times.mean())
+
+
 def _beyond(curve: Curve, cut: Cut, threshold: float) -> Cut:
     kept = SIGNS[cut.kind] * (cut.values - threshold) > 0
     positions = cut.positions[kept]
@@ -182,18 +194,10 @@ def _persistence(cut: Cut) -> float:
 
 def _grazing(curve: Curve, cut: Cut) -> float:
     """Turns that only just reach a section come and go from loop to loop, which tears its return map."""
-    return 0.0 if cut.kind == "samples" else 0.5 * _tear(cut) + 0.4 * _small_turns(curve, cut)
-
-
-def _tear(cut: Cut) -> float:
-    """The largest jump in return time between crossings of neighbouring value, as a share of the mean return time."""
-    values, times = cut.values[:-1][cut.joined][-_SCORED_RETURNS:], cut.return_times[-_SCORED_RETURNS:]
-    if len(times) < 30:
+    if cut.kind == "samples":
         return 0.0
-    order = np.argsort(values, kind="stable")
-    steadied = np.sort(sliding_window_view(times[order], 5))[:, 2]
-    adjacent = np.diff(values[order])[2:-2] < 0.03 * np.ptp(values)
-    return float(np.abs(np.diff(steadied))[adjacent].max(initial=0) / times.mean())
+    values, times = cut.values[:-1][cut.joined][-_SCORED_RETURNS:], cut.return_times[-_SCORED_RETURNS:]
+    return 0.5 * (tear(values, times, within=0.03) if len(times) >= 30 else 0) + 0.4 * _small_turns(curve, cut)
 
 
 def _small_turns(curve: Curve, cut: Cut) -> float:

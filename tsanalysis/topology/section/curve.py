@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from tsanalysis.core import support
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.kernels.smoothing import whittaker
+from tsanalysis.core.support import bridged
 from tsanalysis.kernels.turns import peaks
+from tsanalysis.signal.smoothing import whittaker
 
 FEWEST_SAMPLES = 16
 # A loop of fewer samples cannot be followed between them.
@@ -95,15 +96,15 @@ def trace_curve(values: Floats) -> Curve:
         smooth = np.exp(whittaker(_pinned(np.log(values / centre)), penalty)) * centre
     elif lowest == 0:
         smooth = np.maximum(smooth, 0)
-    swing = max(swing, 1e-7 * spread, min(1.5 * resolution(values), 0.5 * spread))
-    bridged = _gap_lengths(missing) <= _LONGEST_BRIDGE
-    turn = int(bridged.sum()) / max(int(bridged[peaks(smooth, swing)].sum()), 1)
+    swing = max(swing, 1e-7 * spread, min(1.5 * grid_step(values), 0.5 * spread))
+    crossable = _gap_lengths(missing) <= _LONGEST_BRIDGE
+    turn = int(crossable.sum()) / max(int(crossable[peaks(smooth, swing)].sum()), 1)
     logarithmic = bool(smooth.min() > 0 and (undershoots or (smooth.min() < 1e-3 * smooth.max() and not blur)))
     blind = _long_gaps(missing, min(turn / 6, max(3.0, turn / 12, 2 * penalty ** (1 / 6))))
     return Curve(smooth, blind, noise, blur, swing, float(np.sqrt(np.mean(errors**2))), turn, logarithmic)
 
 
-def resolution(values: Floats) -> float:
+def grid_step(values: Floats) -> float:
     """The step to which values were rounded, or 0 if they lie on no grid."""
     levels = np.unique(values[~np.isnan(values)][:_TUNING_SAMPLES])
     if len(levels) < 3:
@@ -139,9 +140,7 @@ def _pinned(scaled: Floats) -> Floats:
     missing = np.isnan(scaled)
     if not missing.any():
         return scaled
-    observed = np.flatnonzero(~missing)
-    line = np.interp(np.arange(len(scaled)), observed, scaled[observed])
-    return np.where(_gap_lengths(missing) > _LONGEST_BRIDGE, line, scaled)
+    return np.where(_gap_lengths(missing) > _LONGEST_BRIDGE, bridged(scaled), scaled)
 
 
 def _gap_lengths(missing: NDArray[np.bool_]) -> Ints:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import InputError, check_choice, check_whole
+from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
 from tsanalysis.core.support import is_constant
 from tsanalysis.topology.section.candidates import (
@@ -35,8 +36,16 @@ _EXCERPT_LOOPS = 12
 _EXCERPT_POINTS = 800
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Section(Result):
+@dataclass(frozen=True, eq=False)
+class Tracing:
+    """What the tools that take a section go on from: its series, the curve through that, and every cut, best first."""
+
+    series: Series
+    curve: Curve | None = None
+    cuts: tuple[Cut, ...] = ()
+
+
+class Section(Result, kind="section"):
     """The crossings of a section, and the candidates that it beat (best first).
 
     `positions` are fractional sample numbers, `times` the same in the series' unit from its first sample, and `values`
@@ -44,22 +53,18 @@ class Section(Result):
     `return_time` is the mean length of a loop. The plain-dict form holds the first 1,000 of the `count` crossings.
     """
 
-    VIEW = "section"
-
     name: str
     kind: str | None = None
     threshold: float | None = None
     count: int = 0
     return_time: float | None = None
-    positions: Floats = field(default_factory=lambda: np.empty(0))
-    times: Floats = field(default_factory=lambda: np.empty(0))
-    values: Floats = field(default_factory=lambda: np.empty(0))
-    joined: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, dtype=bool))
+    positions: Floats = empty()
+    times: Floats = empty()
+    values: Floats = empty()
+    joined: NDArray[np.bool_] = empty(dtype=bool)
     candidates: tuple[Candidate, ...] = ()
     excerpt: dict[str, Floats] | None = None
-    _series: Series
-    _curve: Curve | None = None
-    _cuts: tuple[Cut, ...] = ()
+    workings: Tracing = unsaved()
 
     @property
     def pairs(self) -> tuple[Floats, Floats]:
@@ -74,6 +79,7 @@ class Section(Result):
         return Result.to_dict(replace(self, joined=self.joined[: STORED_CROSSINGS - 1], **first))
 
 
+@serial_blas()
 def poincare_section(
     series: SeriesLike,
     *,
@@ -95,34 +101,42 @@ def poincare_section(
     data = as_series(series, step)
     kind = "rising" if kind == "auto" and normal is not None else kind
     _check_settings(kind, threshold, normal, delay)
-    empty = Section(name=data.name, unit=data.unit, _series=data)
+    blank = Section(name=data.name, unit=data.unit, workings=Tracing(data))
     if data.observed < FEWEST_SAMPLES:
-        return replace(empty, reason=f"a section needs at least {FEWEST_SAMPLES} values, and there are {data.observed}")
+        return replace(blank, reason=f"a section needs at least {FEWEST_SAMPLES} values, and there are {data.observed}")
     if is_constant(data.values):
-        return replace(empty, reason="the series is constant, so it makes no loops")
+        return replace(blank, reason="the series is constant, so it makes no loops")
     curve = trace_curve(data.values)
     ranked = rank_cuts(_cuts(data.values, curve, kind, threshold, normal, delay), curve)
     if not ranked:
         where = "the series completes" if threshold is None else f"the section at {threshold:g} is crossed in"
-        return replace(empty, _curve=curve, reason=f"{where} fewer than {FEWEST_RETURNS} unbroken loops")
+        return replace(
+            blank, workings=Tracing(data, curve), reason=f"{where} fewer than {FEWEST_RETURNS} unbroken loops"
+        )
     candidates, cuts = zip(*ranked, strict=True)
-    best = cuts[0]
     return replace(
-        empty,
-        kind=best.kind,
-        threshold=best.threshold,
-        count=len(best.values),
-        return_time=float(best.return_times.mean()) * data.step,
-        positions=best.positions,
-        times=best.positions * data.step,
-        values=best.values,
-        joined=best.joined,
+        cut_by(replace(blank, workings=Tracing(data, curve, cuts)), cuts[0], normal),
         candidates=candidates,
-        excerpt=_excerpt(data, curve, best),
-        settings={"delay": best.delay, "normal": None if normal is None else list(normal), "least_swing": best.swing},
-        notes=_notes(curve, best, candidates[0]),
-        _curve=curve,
-        _cuts=cuts,
+        excerpt=_excerpt(data, curve, cuts[0]),
+        notes=_notes(curve, cuts[0], candidates[0]),
+    )
+
+
+def cut_by(section: Section, cut: Cut, normal: Sequence[float] | None = None) -> Section:
+    """The section with the crossings of this cut."""
+    step = section.workings.series.step
+    return replace(
+        section,
+        kind=cut.kind,
+        threshold=cut.threshold,
+        count=len(cut.values),
+        return_time=float(cut.return_times.mean()) * step,
+        positions=cut.positions,
+        times=cut.positions * step,
+        values=cut.values,
+        joined=cut.joined,
+        excerpt=None,
+        settings={"delay": cut.delay, "normal": None if normal is None else list(normal), "least_swing": cut.swing},
     )
 
 
@@ -159,8 +173,7 @@ def _cuts(
 
 def _check_settings(kind: str, threshold: float | None, normal: Sequence[float] | None, delay: int | None) -> None:
     check_whole("delay", delay)
-    if kind not in _KINDS:
-        raise InputError(f"kind must be one of {', '.join(_KINDS)}, not {kind!r}.")
+    check_choice("kind", kind, _KINDS)
     plane = kind in ("rising", "falling")
     if threshold is not None:
         if not isinstance(threshold, Real) or np.isnan(threshold) or (plane and np.isinf(threshold)):

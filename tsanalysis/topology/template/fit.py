@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.result import Result
+from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.kernels.crossings import linking_matrix
 from tsanalysis.topology.orbits.partition import THIN
@@ -30,8 +30,7 @@ _LEAST_MEASURED = 0.6
 _LEAST_AGREEMENT = 0.9
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Template(Result):
+class Template(Result, kind="template"):
     """The linking `matrix` of the strips that bear `symbols`, or None with a reason.
 
     `measured[i, j]` is the linking number of `words[i]` and `words[j]` in the reconstruction, NaN where the data leave
@@ -39,13 +38,11 @@ class Template(Result):
     the two mirror images, this is the one whose linking numbers have a positive sum.
     """
 
-    VIEW = "template"
-
     name: str
     matrix: Ints | None = None
     symbols: tuple[int, ...] = ()
     words: tuple[str, ...] = ()
-    measured: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    measured: Floats = empty((0, 0))
     predicted: Ints | None = None
     pairs: int = 0
     agreement: float | None = None
@@ -145,7 +142,7 @@ def _why_no_strips(found: PeriodicOrbits, certain: int) -> str | None:
         return found.reason
     if found.settings["section"] == "samples":
         return "the series is a map, or a flow sampled too coarsely to follow, so its orbits are not curves that link"
-    if found._partition.torn:
+    if found.workings.torn:
         return "the return map is torn, so its branches are not strips that pass once round the attractor"
     if certain < 2:
         return f"linking needs at least two orbits that are not in doubt, and there are {certain}"
@@ -155,9 +152,9 @@ def _why_no_strips(found: PeriodicOrbits, certain: int) -> str | None:
 def _loops(found: PeriodicOrbits) -> Loops:
     # The thicker the map, the more loops it takes to average the noise away.
     neighbours = int(np.clip((found.thickness or 0) * found.cycles / 8, 6, 40))
-    curve = found._partition.map.section._curve
+    curve = found.workings.map.section.workings.curve
     assert curve is not None
-    return Loops(curve, *found._partition.record(), neighbours)
+    return Loops(curve, *found.workings.record(), neighbours)
 
 
 def _digits(words: Sequence[str]) -> list[int]:
@@ -208,7 +205,7 @@ def _checked(result: Template, matrices: list[Ints]) -> Template:
 
 
 def _notes(found: PeriodicOrbits, digits: list[int], best: _Trial, trials: list[_Trial]) -> tuple[str, ...]:
-    notes = list(found._partition.map.section.notes)
+    notes = list(found.workings.map.section.notes)
     if unvisited := sorted(set(found.symbols) - set(digits)):
         notes.append(f"No short orbit visits branch {' or '.join(map(str, unvisited))}, so the matrix leaves it out.")
     notes += [

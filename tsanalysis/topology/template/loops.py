@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.kernels.local_fits import WeightedFit, polynomial_terms
 from tsanalysis.topology.orbits.search import Visits
 from tsanalysis.topology.section.curve import Curve
 
@@ -72,6 +73,5 @@ class Loops:
         """Weights that sum to 1 and make the mean loop come from, start at and end at the orbit's crossings."""
         offsets = np.stack([self._values[similar + k] - np.roll(crossings, -k)[:, None] for k in (-1, 0, 1)], axis=-1)
         offsets /= np.abs(offsets).max(axis=(1, 2), keepdims=True) + 1e-300
-        design = np.concatenate([np.ones_like(offsets[..., :1]), offsets], axis=-1)
-        normal = np.swapaxes(design, 1, 2) @ design + similar.shape[1] * np.diag([0, 100 * _RIDGE, _RIDGE, _RIDGE])
-        return (design @ np.linalg.inv(normal))[..., 0]
+        ridge = similar.shape[1] * _RIDGE * np.array([0, 100, 1, 1])
+        return WeightedFit(polynomial_terms(offsets), offsets, ridge).projection[:, 0]

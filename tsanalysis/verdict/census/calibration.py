@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from tsanalysis.core.intervals import QUANTILES
 from tsanalysis.core.series import Floats
 from tsanalysis.verdict.census.measures import Evidence
 
@@ -32,7 +33,7 @@ def probabilities(measures: Mapping[str, float]) -> Floats:
 
 
 def calibrated_exponent(evidence: Sequence[Evidence], p_chaos: float) -> Floats:
-    """The 5, 50 and 95 % points of the exponent per step of the maps.
+    """The ends and the middle of the interval of the exponent per step of the maps.
 
     With probability `p_chaos` it is positive, and near the maps' estimate once the flattening of their slopes by
     observation noise is made good. Otherwise it follows the maps' posterior, and is at most zero.
@@ -48,7 +49,7 @@ def calibrated_exponent(evidence: Sequence[Evidence], p_chaos: float) -> Floats:
         positive += [max(belief.inv_cdf(floor + level * (1 - floor)), 0) for level in levels]
         other += list(np.minimum(part.exponent.quantiles(list(levels)), 0))
     weights = np.repeat([p_chaos, 1 - p_chaos], len(positive))
-    return np.quantile(positive + other, [0.05, 0.5, 0.95], weights=weights, method="inverted_cdf")
+    return np.quantile(positive + other, QUANTILES, weights=weights, method="inverted_cdf")
 
 
 def chaotic_exponent(inputs: Floats, estimates: Floats | float, weights: Floats) -> tuple[Floats, Floats]:

@@ -6,17 +6,20 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.errors import check_choice, check_whole
+from tsanalysis.core.record import Record, as_record
+from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.support import is_constant, time_axis
-from tsanalysis.signal.periods.harmonics import calendar_season
+from tsanalysis.signal.periods.repeats import exact_period
+from tsanalysis.signal.periods.seasons import calendar_season
 from tsanalysis.verdict.census import wording
 from tsanalysis.verdict.census.calibration import calibrated_exponent, probabilities
 from tsanalysis.verdict.census.doubts import doubt
 from tsanalysis.verdict.census.measures import Evidence, gather_evidence
 from tsanalysis.verdict.census.windows import WINDOW, block_means, smooth_stride, windows
 from tsanalysis.verdict.result import FEWEST_VALUES, Label, Verdict
-from tsanalysis.verdict.screens import exact_period, obstacle, settles, without_stuck_runs
+from tsanalysis.verdict.screens import obstacle, settles, without_stuck_runs
+from tsanalysis.verdict.smap import smap_findings
 from tsanalysis.verdict.warnings import verdict_warnings
 
 METHODS = ("gp", "smap")
@@ -55,19 +58,17 @@ def classify_census(
 
     A long series is judged on a few stretches of it, so the time is bounded. The notes include `verdict_warnings`.
     """
-    if method not in METHODS:
-        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}.")
+    check_choice("method", method, METHODS)
     check_whole("seed", seed, least=0)
     check_whole("dimension", dimension)
     check_whole("delay", delay)
-    series = as_series(series)
+    record = as_record(series)
+    series = record.series
     with serial_blas():
         if method == "smap":
-            from tsanalysis.verdict.smap import smap_findings
-
             findings = _plain_findings(series.values, screened=False) or smap_findings(series, dimension, delay)
         else:
-            findings = _plain_findings(series.values, screened=True) or _map_findings(series, seed, dimension, delay)
+            findings = _plain_findings(series.values, screened=True) or _map_findings(record, seed, dimension, delay)
     start, origin = time_axis(series)
     findings["notes"] = (*findings.get("notes", ()), *verdict_warnings(series))
     findings["times"] = findings.pop("positions", np.empty(0)) * series.step + start
@@ -99,7 +100,8 @@ def _plain_findings(values: Floats, *, screened: bool) -> dict[str, Any] | None:
     return undetermined(reason) if reason else None
 
 
-def _map_findings(series: Series, seed: int, dimension: int | None, delay: int | None) -> dict[str, Any]:
+def _map_findings(record: Record, seed: int, dimension: int | None, delay: int | None) -> dict[str, Any]:
+    series = record.series
     values, notes = without_stuck_runs(series.values)
     if reason := obstacle(values):
         return {**undetermined(reason), "notes": notes}
@@ -117,7 +119,7 @@ def _map_findings(series: Series, seed: int, dimension: int | None, delay: int |
         return _Reading(stride, [slice(*ends) for ends in found], list(found.values())) if found else None
 
     long = series.observed > WINDOW
-    stride = smooth_stride(values) if long and delay is None else 1
+    stride = smooth_stride(as_record(values) if notes else record) if long and delay is None else 1
     reading = read(stride, 4) or (read(1, 4) if stride > 1 else None)
     if reading is None:
         return {**undetermined(wording.no_model(dimension, delay)), "notes": notes}

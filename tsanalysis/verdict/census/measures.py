@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsanalysis.core.lags import lag_table
 from tsanalysis.core.series import Floats
-from tsanalysis.models.gp.ensemble import Member, fit_ensemble, noise_scores, weights_of
+from tsanalysis.core.transform import Transform, usual_transforms
+from tsanalysis.models.forms import Clock
+from tsanalysis.models.gp.ensemble import Member, fit_ensemble, weights_of
 from tsanalysis.models.gp.exponents import Exponent, averaged_exponent, growth_along, skeleton
-from tsanalysis.models.gp.map import Clock, DelayMap
+from tsanalysis.models.gp.map import DelayMap
+from tsanalysis.signal.autoregression import scores_by_order
 from tsanalysis.signal.periods.folding import folded_fit, folding_frequency
 from tsanalysis.signal.periods.harmonics import Cycle, best_cycle
-from tsanalysis.signal.regression import backed_off, lag_table, left_out_scores
-from tsanalysis.signal.scales import Scale, candidate_scales
 
 _MOST_LAGS = 8
 
@@ -52,7 +54,7 @@ class _Rivals:
     linear: Floats
     clockwork: Floats
     seasonal: Floats
-    scale: Scale
+    transform: Transform
     cycle: Cycle
     residuals: Floats
 
@@ -66,12 +68,12 @@ def gather_evidence(
         return None
     rng = np.random.default_rng(seed)
     best, exponent = members[0], averaged_exponent(members, values, rng)
-    rivals = [_rivals(values, scale, delay) for scale in candidate_scales(values)]
+    rivals = [_rivals(values, transform, delay) for transform in usual_transforms(values)]
     timed = max(rivals, key=lambda rival: np.nansum(rival.clockwork))
     unexplained, off_cycle = float(np.nanmean(best.map.errors**2)), float(np.nanmean(timed.residuals**2))
-    frequency, roughness = folding_frequency(timed.scale.forward(values))
-    off_curve, folded = folded_fit(timed.scale.forward(values), frequency)
-    folded += timed.scale.log_slope(values)
+    frequency, roughness = folding_frequency(timed.transform.forward(values))
+    off_curve, folded = folded_fit(timed.transform.forward(values), frequency)
+    folded += timed.transform.log_slope(values)
     measures = {
         "length": np.log(np.isfinite(values).sum()),
         "map_error": np.log(unexplained + 1e-3),
@@ -85,7 +87,7 @@ def gather_evidence(
         **_ladder_measures(members, values, rng),
         **_error_measures(best.map, values),
         **_cycle_measures(timed, off_cycle),
-        **_shape_measures(best.map.form.scale.forward(values), delay),
+        **_shape_measures(best.map.form.transform.forward(values), delay),
     }
     measures = {name: float(np.nan_to_num(value, posinf=0, neginf=0)) for name, value in measures.items()}
     periods = timed.cycle.periods(len(values))
@@ -95,23 +97,16 @@ def gather_evidence(
     return Evidence(best.map, exponent, periods, float(lead), 1 - unexplained, 1 - off_cycle, measures)
 
 
-def _rivals(values: Floats, scale: Scale, delay: int) -> _Rivals:
-    states, slope = scale.forward(values), scale.log_slope(values)
+def _rivals(values: Floats, transform: Transform, delay: int) -> _Rivals:
+    states, slope = transform.forward(values), transform.log_slope(values)
     cycle = best_cycle(states)
     waves = cycle.design(np.arange(len(values), dtype=float))
-    noise = noise_scores(values, scale)
-    clockwork = backed_off(left_out_scores(waves, states) + slope, noise)
     residuals = states - cycle.fitted(states)
-
-    def best_with_lags(fixed: Floats, lagged: Floats, scores: Floats, most: int) -> Floats:
-        tried, lags = [scores], lag_table(lagged, most, delay)
-        for order in range(1, most + 1):
-            design = np.column_stack([fixed, lags[:, :order]])
-            tried.append(backed_off(left_out_scores(design, states) + slope, tried[-1]))
-        return max(tried, key=np.nansum)
-
-    linear = best_with_lags(waves[:, :1], states, noise, min(_MOST_LAGS, len(values) // 6))
-    return _Rivals(noise, linear, clockwork, best_with_lags(waves, residuals, clockwork, 2), scale, cycle, residuals)
+    linear = [each + slope for each in scores_by_order(states, min(_MOST_LAGS, len(values) // 6), delay=delay)]
+    timed = [each + slope for each in scores_by_order(states, 2, waves, delay, residuals)]
+    return _Rivals(
+        linear[0], max(linear, key=np.nansum), timed[0], max(timed, key=np.nansum), transform, cycle, residuals
+    )
 
 
 def _exponent_measures(
@@ -139,8 +134,8 @@ def _ladder_measures(members: list[Member], values: Floats, rng: np.random.Gener
     fewest = min(member.map.dimension for member in plain)
     groups = {f"lags_{k + 1}": [member for member in plain if member.map.dimension == fewest + k] for k in range(4)}
     groups["growth"] = [member for member in plain if member.map.form.response == "growth"]
-    for kind in ("log", "plain"):
-        groups[kind] = [m for m in plain if (m.map.form.scale.kind, m.map.form.response) == (kind, "level")]
+    for name, kind in (("log", "log"), ("plain", "none")):
+        groups[name] = [m for m in plain if (m.map.form.transform.kind, m.map.form.response) == (kind, "level")]
     measures = {}
     for name, group in groups.items():
         member = (group or plain)[0]
@@ -182,7 +177,7 @@ def _contest_measures(members: list[Member], rivals: list[_Rivals], timed: _Riva
 
 def _error_measures(fitted: DelayMap, values: Floats) -> dict[str, float]:
     """Observation noise is passed through the slopes into the next error, and process noise is not."""
-    lags = lag_table(fitted.form.scale.forward(values), fitted.dimension, fitted.delay)
+    lags = lag_table(fitted.form.transform.forward(values), fitted.dimension, fitted.delay)
     rows = np.flatnonzero(np.isfinite(fitted.errors))
     slopes, errors = fitted.slopes(lags[rows], rows)[:, :, 0], fitted.errors[rows]
     earlier = lag_table(fitted.errors, fitted.dimension, fitted.delay)[rows]

@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats
-from tsanalysis.signal.memory import memory_of
+from tsanalysis.signal.correlation import memory_of
 
 WINDOW = 240
 _FEWEST_BLOCKS = 60
 
 
-def smooth_stride(values: Floats) -> int:
+def smooth_stride(record: Record) -> int:
     """How many values of a finely sampled series to average into one: half the time in which it forgets its past."""
-    return max(min(memory_of(values) // 2, int(np.isfinite(values).sum()) // _FEWEST_BLOCKS), 1)
+    return max(min(memory_of(record) // 2, record.series.observed // _FEWEST_BLOCKS), 1)
 
 
 def block_means(values: Floats, stride: int) -> Floats:

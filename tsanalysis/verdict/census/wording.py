@@ -1,6 +1,6 @@
 """The evidence behind a verdict, in one plain sentence."""
 
-from tsanalysis.report.style import duration
+from tsanalysis.core.phrases import duration
 from tsanalysis.verdict.census.measures import Evidence
 from tsanalysis.verdict.result import Label
 

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
+from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.thinning import nested
 from tsanalysis.kernels.polynomials import filter_residuals
-from tsanalysis.models.polynomial.maps import NOISE, OUTPUT, lagged
+from tsanalysis.models.polynomial.maps import NOISE, OUTPUT
 from tsanalysis.models.polynomial.narma.scores import whitened
-from tsanalysis.models.polynomial.selection import Ranking, far_better, jittered, rank_terms, sparse_subset, spread_out
+from tsanalysis.models.polynomial.selection import Ranking, far_better, jittered, rank_terms, sparse_subset
 from tsanalysis.models.polynomial.terms import Polynomial, all_terms, term_values
 
 _SELECTIONS, _MOST_PASSES, _HALVINGS = 4, 20, 6
@@ -55,12 +57,11 @@ class Regression:
         self.factors = all_terms(self.own, structure.degree) if factors is None else factors
         self.noise_factors = np.full((len(noise), self.factors.shape[1]), -1)
         self.noise_factors[:, 0] = self.own + np.arange(len(noise))
-        positions = np.arange(self.reach, tracks.shape[1])
-        complete = np.isfinite(tracks[OUTPUT, positions])
-        for track, lag in structure.variables:
-            complete &= np.isfinite(tracks[track, positions - lag])
+        columns, lags = np.array([(OUTPUT, 0), *structure.variables]).T
+        positions = complete_times(tracks, lags, columns)
+        positions = positions[positions >= self.reach]
         # A moving average ties each row to those before it, so its rows cannot be thinned.
-        self.positions = positions[complete][-most_rows:] if noise else spread_out(positions[complete], most_rows)
+        self.positions = positions[-most_rows:] if noise else nested(positions, most_rows)
         self.rows, self.target = len(self.positions), tracks[OUTPUT, self.positions]
 
     def ranked(self, sizes: Sequence[int], jitter: float, seed: int) -> Iterator[Fit]:
@@ -74,7 +75,7 @@ class Regression:
         """The head of the ERR ranking, unless other terms fit far better: a greedy choice misses even Hénon's three."""
         factors, points = self.factors, self._points(self.tracks)
         ranking = rank_terms(term_values(factors, points), self.target, size)
-        some = spread_out(np.arange(self.rows), max(500, 10 * size))
+        some = nested(np.arange(self.rows), max(500, 10 * size))
         better = far_better(term_values(factors, points[some]), self.target[some], ranking.chosen)
         if better is not None:
             factors = factors[better]
@@ -191,7 +192,7 @@ class Regression:
         return tracks
 
     def _points(self, tracks: Floats) -> Floats:
-        return lagged(tracks, self.variables, self.positions)
+        return lagged(tracks, self.variables[:, 1], self.positions, self.variables[:, 0])
 
 
 def _is_exact(fit: Fit) -> bool:

@@ -1,11 +1,13 @@
 """Outside inputs, such as temperature, as one table that lines up with the series."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats, Series
 
 
@@ -29,8 +31,9 @@ def named_inputs(inputs: Any, length: int, names: Sequence[str] | None = None) -
     return found if names is None else {name: found[name] for name in names}
 
 
-def replicate_inputs(inputs: Any, replicates: Sequence[Series]) -> list[dict[str, Floats]]:
-    """The inputs of each replicate. A list gives one entry per replicate; anything else is shared by all."""
+def with_inputs(record: Record, inputs: Any) -> Record:
+    """The record with a column for each input. A list gives one entry per replicate; anything else is shared by all."""
+    replicates = record.replicates
     several = isinstance(inputs, list | tuple) and all(isinstance(p, Mapping) or np.ndim(p) > 0 for p in inputs)
     parts = list(inputs) if several else [inputs] * len(replicates)
     if len(parts) != len(replicates):
@@ -39,7 +42,11 @@ def replicate_inputs(inputs: Any, replicates: Sequence[Series]) -> list[dict[str
             "Give several inputs of one series as a dict."
         )
     first = named_inputs(parts[0], len(replicates[0]))
-    return [named_inputs(part, len(series), list(first)) for part, series in zip(parts, replicates, strict=True)]
+    own = [named_inputs(part, len(series), list(first)) for part, series in zip(parts, replicates, strict=True)]
+    return Record(
+        [series, *(replace(series, values=values, name=name) for name, values in named.items())]
+        for series, named in zip(replicates, own, strict=True)
+    )
 
 
 def _values(column: Any) -> Floats:

@@ -4,24 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
-from tsanalysis.models.base import as_replicates, join_replicates
-from tsanalysis.models.polynomial.likeness import cycle_length
-from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks
+from tsanalysis.core.errors import InputError, Refusal, check_whole
+from tsanalysis.core.lags import companion, complete_before
+from tsanalysis.core.record import Record
+from tsanalysis.core.series import Floats, SeriesLike, as_series
+from tsanalysis.core.transform import Transform
+from tsanalysis.models.base import scores_in_units
+from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks, map_at_end
 from tsanalysis.models.polynomial.model import GlobalModel
-from tsanalysis.models.polynomial.narma.inputs import named_inputs, replicate_inputs
+from tsanalysis.models.polynomial.narma.inputs import named_inputs, with_inputs
 from tsanalysis.models.polynomial.narma.residuals import residual_tests
 from tsanalysis.models.polynomial.narma.search import Search
 from tsanalysis.models.polynomial.narma.settings import check_settings
 from tsanalysis.models.polynomial.results import Equation
-from tsanalysis.models.polynomial.scaling import Scaling
+from tsanalysis.models.polynomial.scaling import definition, restored_scaling, shown_scale, stored_scaling
 from tsanalysis.models.polynomial.terms import Polynomial, sum_text
+from tsanalysis.models.storage import Stored, expect, numbers, whole_table
+from tsanalysis.signal.periods.swings import cycle_length
 
 _LONGEST_CYCLE = 500
 # No polynomial of the search gains from more values than this.
@@ -41,7 +46,7 @@ class Narma(GlobalModel):
     """
 
     _dynamics: PolynomialMap
-    _input_scalings: dict[str, Scaling]
+    _input_scalings: dict[str, Transform]
     _errors: Floats
 
     def __init__(
@@ -65,8 +70,7 @@ class Narma(GlobalModel):
         `inputs` is a series, a dict of series or a DataFrame, with one value per sample; or a list of those, one per
         replicate.
         """
-        self._fit(as_replicates(series, step), inputs)
-        return self
+        return self._attempt(partial(self._fit, Record.of_replicates(series, step), inputs))
 
     def predict(self, series: SeriesLike = None, *, horizon: int = 1, inputs: Any = None) -> Floats:
         """Entry t predicts `series[t]` from its values up to t - `horizon` and the inputs up to t, or is NaN.
@@ -76,8 +80,7 @@ class Narma(GlobalModel):
         check_whole("horizon", horizon)
         if series is None:
             return self.simulate(horizon, inputs=inputs, noise=False)
-        self._require_valid()
-        return self._predict(as_series(series).values, horizon, inputs)
+        return self._predict(self._values_of(series), horizon, inputs)
 
     def simulate(self, n: int, *, inputs: Any = None, noise: bool | None = None, seed: int = 0) -> Floats:
         """A free run of `n` values from the end of the fitted data, under the `n` future values of any inputs.
@@ -90,16 +93,16 @@ class Narma(GlobalModel):
         self._require_valid()
         if noise is None:
             noise = self.validation_.behaviour == "noise-driven"
-        shocks = np.random.default_rng(seed).choice(self._errors, n) if noise else None
+        errors = np.random.default_rng(seed).choice(self._errors, n) if noise else None
         future = self._scaled_inputs(inputs, n)
         if not len(future):
-            return self._kept_in_range(lambda done: self._dynamics.run(n - done, 1, _from(shocks, done)), n)
+            return self._kept_in_range(lambda done: self._dynamics.run(n - done, 1, _from(errors, done)), n)
         if np.isnan(future).any():
             raise InputError("The future inputs have gaps. Give a value for every sample.")
-        run = self._dynamics.run(n, 1, shocks, future)
+        run = self._dynamics.run(n, 1, errors, future)
         if len(run) < n:
             raise InputError(f"These inputs drive the model far outside the fitted data after {len(run):,} values.")
-        return self._scaling.back(run)
+        return self._scaling.inverse(run)
 
     def jacobians(self, series: SeriesLike, *, inputs: Any = None) -> Floats:
         """Entry t is the matrix that carries a small change of (y(t-1), ..., y(t-L)) to one of (y(t), ..., y(t-L+1)).
@@ -107,12 +110,7 @@ class Narma(GlobalModel):
         y is the variable of the equation and L its longest lag. The first row is NaN where a lag is lacking.
         """
         self._require_equation()
-        tracks = self._tracks(as_series(series).values, inputs)
-        rows = self._dynamics.jacobian_rows(tracks)
-        matrices = np.tile(np.eye(rows.shape[1], k=-1), (tracks.shape[1], 1, 1))
-        matrices[:, :1] = np.nan
-        matrices[self._dynamics.reach :, :1] = rows[:, None]
-        return matrices
+        return self._jacobians(as_series(series).values, inputs)
 
     def to_sympy(self) -> Any:
         """The equation as a `sympy.Eq` in y(k), e(k) and u1(k), ..., with every digit of its coefficients."""
@@ -124,26 +122,23 @@ class Narma(GlobalModel):
         return sympy.Eq(sympy.Function("y")(k), self._shown().to_sympy(variables))
 
     @serial_blas()
-    def _fit(self, replicates: list[Series], inputs: Any = None) -> None:
-        own_inputs = replicate_inputs(inputs, replicates)
-        request, factors = check_settings(self, replicates, len(own_inputs[0]))
-        cycle = cycle_length(join_replicates([replicate.values for replicate in replicates], 1))
-        longest = max(map(len, replicates))
+    def _fit(self, record: Record, inputs: Any = None) -> None:
+        record = with_inputs(record, inputs)
+        request, factors = check_settings(self, record)
+        cycle, longest = cycle_length(record.joined(1)), len(record.series)
         gap = min(longest, max(request.longest_lag, round(min(cycle, _LONGEST_CYCLE)), 10))
-        series = replace(replicates[0], values=join_replicates([replicate.values for replicate in replicates], gap))
-        outside = {name: join_replicates([part[name] for part in own_inputs], gap) for name in own_inputs[0]}
+        series = replace(record.replicates[0], values=record.joined(gap))
+        outside = {name: record.joined(gap, column) for column, name in enumerate(record.names[1:], 1)}
         for name, values in outside.items():
             if np.isnan(values).all():
                 raise InputError(f"The input {name!r} holds no observed value. Leave it out.")
-        self._input_scalings = {name: Scaling.of(values, centred=False) for name, values in outside.items()}
+        self._input_scalings = {name: Transform.exact(values, centred=False) for name, values in outside.items()}
         # Inputs may explain a slow rise and fall, so a driven series need not recur.
         cycle = min(cycle, longest / 8, 100) if outside else cycle
-        if not self._can_begin(series, cycle):
-            return
+        self._begin(series, cycle)
         if cycle > _LONGEST_CYCLE and not request.prescribed:
             way_out = f"keep one sample in {round(cycle / 50)}, or use GlobalOde"
-            self._refuse(f"with {cycle:,.0f} samples per cycle the series is too finely sampled for a map; {way_out}")
-            return
+            raise Refusal(f"with {cycle:,.0f} samples per cycle the series is too finely sampled for a map; {way_out}")
         if not request.prescribed and series.observed > _MOST_SEARCHED:
             start = np.flatnonzero(np.isfinite(series.values))[-_MOST_SEARCHED]
             series = replace(series, values=series.values[start:])
@@ -151,8 +146,7 @@ class Narma(GlobalModel):
         search = Search(series.values, self._scaled_inputs(outside, len(series)), cycle, request)
         candidates = search.prescribed(factors) if request.prescribed else search.candidates()
         if not candidates:
-            self._refuse(search.why_none())
-            return
+            raise Refusal(search.why_none())
         errors = self._choose(candidates, series, cycle).errors()[0]
         self.residual_tests_ = residual_tests(errors, self._scaling.forward(series.values), outside)
         observed = errors[np.isfinite(errors)]
@@ -167,6 +161,54 @@ class Narma(GlobalModel):
             predicted[block + horizon - 1] = self._dynamics.forecast(tracks, block, horizon)[:, -1]
         return self._in_range(predicted)
 
+    def _jacobians(self, values: Floats, inputs: Any = None) -> Floats:
+        rows = self._dynamics.jacobian_rows(self._tracks(values, inputs))
+        return companion(np.pad(rows, ((len(values) - len(rows), 0), (0, 0)), constant_values=np.nan))
+
+    def _draw(self, values: Floats | None, n: int, paths: int, rng: np.random.Generator) -> Floats:
+        """Runs driven by resampled errors. One that leaves the range of the data is NaN from there on."""
+        self._require_no_inputs()
+        dynamics, drawn = self._dynamics, np.full((paths, n), np.nan)
+        if values is not None:
+            dynamics.residuals(tracks := self._tracks(values, None))
+            if not len(complete_before(tracks[OUTPUT], dynamics.reach)):
+                raise InputError(f"Draws start from {dynamics.reach} values without a gap. Give a longer series.")
+            dynamics = map_at_end(dynamics.polynomial, dynamics.variables, tracks, dynamics.bounds)
+        for path in drawn:
+            run = dynamics.run(n, 1, rng.choice(self._errors, n))
+            path[: len(run)] = run
+        return self._scaling.inverse(drawn)
+
+    def _log_scores(self, values: Floats) -> Floats:
+        self._require_no_inputs()
+        expected = self._scaling.forward(self._predict(values, 1))
+        return scores_in_units(self._scaling, values, expected, float(self._errors.std()))
+
+    def _require_no_inputs(self) -> None:
+        if self._input_scalings:
+            raise InputError("A model with inputs gives neither draws nor log scores. Use simulate with noise=True.")
+
+    def _stored(self) -> dict[str, Any]:
+        dynamics, scalings = self._dynamics, self._input_scalings.items()
+        return super()._stored() | {
+            "map": {"variables": dynamics.variables, "history": dynamics.history, "errors": self._errors},
+            "inputs": [{"name": name, "scaling": stored_scaling(scaling)} for name, scaling in scalings],
+        }
+
+    def _restore_dynamics(self, stored: Stored, polynomial: Polynomial, bounds: tuple[float, float]) -> None:
+        self._input_scalings = {str(entry["name"]): restored_scaling(entry["scaling"]) for entry in stored["inputs"]}
+        stored, inputs = stored["map"], len(self._input_scalings)
+        variables, history = whole_table(stored["variables"]), numbers(stored["history"], 2)
+        tracks, lags = variables.T
+        expect(len(history) == FIRST_INPUT + inputs, "the history does not match the inputs")
+        expect(tracks.min() >= 0 and tracks.max() < len(history), "a variable is unknown")
+        expect(((tracks < FIRST_INPUT) <= lags).all() and lags.max() <= history.shape[1], "a lag is out of range")
+        expect(polynomial.factors.min() >= -1 and polynomial.factors.max() < len(variables), "a factor is unknown")
+        self._dynamics, self._errors = (
+            PolynomialMap(polynomial, variables, history, bounds),
+            numbers(stored["errors"], 1),
+        )
+
     def _tracks(self, values: Floats, inputs: Any) -> Floats:
         return make_tracks(self._scaling.forward(values), self._scaled_inputs(inputs, len(values)))
 
@@ -175,15 +217,15 @@ class Narma(GlobalModel):
         return np.array([self._input_scalings[name].forward(named[name]) for name in named]).reshape(-1, length)
 
     def _shown(self) -> Polynomial:
-        scale = self._scaling.shown_scale
-        scales = np.array([scale, scale, *(scaling.shown_scale for scaling in self._input_scalings.values())])
+        scale = shown_scale(self._scaling)
+        scales = np.array([scale, scale, *(shown_scale(scaling) for scaling in self._input_scalings.values())])
         return self._dynamics.polynomial.rescaled(scales[self._dynamics.variables[:, 0]], scale)
 
     def _describe(self, err: Floats) -> Equation:
         variables = [f"{_letter(track)}(k{-lag or ''})" for track, lag in self._dynamics.variables.tolist()]
         shown = self._shown()
         names = shown.term_names(variables)
-        meanings = [f"y = {self._scaling.definition(self._name)}"]
+        meanings = [f"y = {definition(self._scaling, self._name)}"]
         meanings += [f"u{number} = {name}" for number, name in enumerate(self._input_scalings, 1)]
         return Equation(
             text=f"y(k) = {sum_text(names, shown.coefficients)}, where {', '.join(meanings)}",

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import chdtrc
 
+from tsanalysis.core.intervals import Z
 from tsanalysis.core.series import Floats
-from tsanalysis.models.polynomial.likeness import correlation
 from tsanalysis.models.polynomial.results import ResidualTests
+from tsanalysis.signal.correlation import cross_correlations
 
 _MOST_LAGS = 20
 _ROUNDING = 1e-10
@@ -31,13 +32,13 @@ def residual_tests(errors: Floats, output: Floats, inputs: Mapping[str, Floats])
     for name, track in inputs.items():
         pairs[f"error, past {name}"] = (errors, track)
         pairs[f"error, past {name}²"] = (errors, (track - np.nanmean(track)) ** 2)
-    correlations = {name: correlation(now, past, lags)[1:] for name, (now, past) in pairs.items()}
+    correlations = {name: cross_correlations(now, past, lags)[1:] for name, (now, past) in pairs.items()}
     p_values = {name: _p_value(correlations[name], past, count) for name, (_, past) in pairs.items()}
     return ResidualTests(
         error=error,
         correlations=correlations,
         p_values=p_values,
-        band=1.645 / count**0.5,
+        band=Z / count**0.5,
         passed=min(p_values.values()) > 0.05 / len(p_values),
     )
 
@@ -45,6 +46,6 @@ def residual_tests(errors: Floats, output: Floats, inputs: Mapping[str, Floats])
 def _p_value(correlations: Floats, past: Floats, count: int) -> float:
     """A smooth `past`, such as a season, repeats one correlation over many lags, so has fewer degrees of freedom."""
     lags = len(correlations)
-    own = correlation(past, past, lags)[1:lags]
+    own = cross_correlations(past, past, lags)[1:lags]
     repeats = 1 + 2 * float((1 - np.arange(1, lags) / lags) @ own**2)
     return float(chdtrc(lags / repeats, count * (correlations @ correlations) / repeats))

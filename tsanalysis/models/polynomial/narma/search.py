@@ -7,23 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.lags import complete_before
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.thinning import nested
+from tsanalysis.core.transform import Transform
 from tsanalysis.models.polynomial.acceptance import Candidate, forecast_score
 from tsanalysis.models.polynomial.likeness import MAP_CYCLE
-from tsanalysis.models.polynomial.maps import (
-    FIRST_INPUT,
-    NOISE,
-    OUTPUT,
-    PolynomialMap,
-    complete_before,
-    make_tracks,
-    map_at_end,
-)
+from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks, map_at_end
 from tsanalysis.models.polynomial.narma.fit import Fit, Regression, Structure
 from tsanalysis.models.polynomial.narma.scores import errors_and_noise, forecast_errors, innovations
 from tsanalysis.models.polynomial.narma.settings import Request
-from tsanalysis.models.polynomial.scaling import Scaling, permitted_range
-from tsanalysis.models.polynomial.selection import spread_out
+from tsanalysis.models.polynomial.scaling import log_stretch, permitted_range
 from tsanalysis.models.polynomial.terms import count_terms
 
 FEWEST_ROWS = 20
@@ -90,7 +84,7 @@ class Search:
         """The one model of a fully given structure: ERR ranking on every sample, or the listed terms."""
         assert self.request.lags and self.request.degree and self.request.terms
         structure = self._structure(self.request.lags, self.request.degree, noise_lags=0)
-        scaling = Scaling.of(self.values, self.request.transforms[0], centred=False)
+        scaling = Transform.exact(self.values, self.request.transforms[0], centred=False)
         regression = Regression(self._tracks(scaling), structure, len(self.values), factors)
         if regression.rows <= self.request.terms or not len(self._origins(structure.reach)):
             return []
@@ -106,7 +100,7 @@ class Search:
         asked = self.request
         for transform in asked.transforms:
             # The zero of a logarithm depends on the units, and a model that was searched for should not.
-            scaling = Scaling.of(self.values, transform, centred=transform == "log" and len(asked.transforms) > 1)
+            scaling = Transform.exact(self.values, transform, centred=transform == "log" and len(asked.transforms) > 1)
             for structure in structures:
                 regression = Regression(self._tracks(scaling), structure, 5 * _MOST_ROWS)
                 fits = (
@@ -119,7 +113,7 @@ class Search:
     def _large(self, structures: list[Structure], origins: Ints) -> Iterator[_Scored]:
         asked = self.request
         for transform in asked.transforms:
-            scaling = Scaling.of(self.values, transform, centred=True)
+            scaling = Transform.exact(self.values, transform, centred=True)
             for structure in structures:
                 regression = Regression(self._tracks(scaling), structure, _MOST_ROWS)
                 sizes = [asked.terms] if asked.terms else [size for size in _SIZES if 5 * size <= regression.rows]
@@ -172,13 +166,13 @@ class Search:
     def _origins(self, reach: int) -> Ints:
         """Where forecasts start: the same places for every candidate."""
         origins = complete_before(self.present, reach + 1) - 1
-        return spread_out(origins, 5000)
+        return nested(origins, 5000)
 
-    def _tracks(self, scaling: Scaling) -> Floats:
+    def _tracks(self, scaling: Transform) -> Floats:
         return make_tracks(scaling.forward(self.values), self.inputs)
 
-    def _scored(self, fits: Iterable[Fit], scaling: Scaling, origins: Ints, *, small: bool) -> Iterator[_Scored]:
-        tracks, stretch = self._tracks(scaling), 2 * scaling.log_stretch(self.values)
+    def _scored(self, fits: Iterable[Fit], scaling: Transform, origins: Ints, *, small: bool) -> Iterator[_Scored]:
+        tracks, stretch = self._tracks(scaling), 2 * log_stretch(scaling, self.values)
         spread = float(np.nanstd(tracks[OUTPUT]))
         of_mean = tracks[OUTPUT, origins, None] - np.nanmean(tracks[OUTPUT])
         for fit in fits:
@@ -190,10 +184,10 @@ class Search:
             if gain * fit.rows <= _CHANCE_GAIN or not candidate.settings["degree"]:
                 continue
             # A change of variable has to earn its place, as a term does.
-            size += 3 * (not small) + (scaling.transform != "none")
+            size += 3 * (not small) + (scaling.kind != "none")
             score = one_step = forecast_score(errors, spread, size, fit.rows)
             if self.horizon > 1:
-                some = spread_out(origins, max(30, 5000 // self.horizon))
+                some = nested(origins, max(30, 5000 // self.horizon))
                 score = forecast_score(
                     forecast_errors(dynamics, fit.tracks, some, self.horizon), spread, size, fit.rows
                 )
@@ -203,14 +197,14 @@ class Search:
             unexplained = float(np.mean(errors**2)) / spread**2
             yield _Scored(replace(candidate, score=score + stretch), one_step + stretch, unexplained)
 
-    def _candidate(self, fit: Fit, scaling: Scaling) -> Candidate:
+    def _candidate(self, fit: Fit, scaling: Transform) -> Candidate:
         dynamics = map_at_end(fit.polynomial, fit.variables, fit.tracks, permitted_range(self.values, scaling))
         settings = {
             "lags": [lag for track, lag in dynamics.variables.tolist() if track == OUTPUT],
             "degree": fit.polynomial.degree,
             "terms": len(fit.polynomial),
             "noise_lags": max((lag for track, lag in dynamics.variables.tolist() if track == NOISE), default=0),
-            "transform": scaling.transform,
+            "transform": scaling.kind,
             "jitter": fit.jitter,
         }
         return Candidate(

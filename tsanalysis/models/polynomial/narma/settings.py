@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Ints, Series
+from tsanalysis.core.record import Record
+from tsanalysis.core.series import Ints
+from tsanalysis.core.transform import Kind
 from tsanalysis.models.polynomial.scaling import transforms_to_try
 from tsanalysis.models.polynomial.terms import check_memory, count_terms
 
@@ -23,7 +25,7 @@ class Request:
     terms: int | None
     noise_lags: int | None
     input_lags: int | None
-    transforms: Sequence[str]
+    transforms: Sequence[Kind]
     seed: int
 
     @property
@@ -36,9 +38,9 @@ class Request:
         return max(*(self.lags or (1,)), self.noise_lags or 0, self.input_lags or 0)
 
 
-def check_settings(model: Any, replicates: Sequence[Series], inputs: int) -> tuple[Request, Ints | None]:
+def check_settings(model: Any, record: Record) -> tuple[Request, Ints | None]:
     """The request that a Narma's settings make, and the factors of its terms if it lists them."""
-    longest, rows = max(map(len, replicates)), sum(map(len, replicates))
+    values, longest, inputs = record.joined(), len(record.series), len(record.names) - 1
     check_whole("degree", model.degree, most=100)
     check_whole("noise_lags", model.noise_lags, least=0, most=100)
     check_whole("input_lags", model.input_lags, least=0, most=longest)
@@ -53,12 +55,12 @@ def check_settings(model: Any, replicates: Sequence[Series], inputs: int) -> tup
         check_whole("terms", terms)
         lags = _lags(model.lags)
         variables = (len(lags) if lags else 1) + inputs * (1 + (2 if model.input_lags is None else model.input_lags))
-        check_memory(rows, variables, degree or 1)
+        check_memory(len(values), variables, degree or 1)
         if lags and degree and terms and terms > count_terms(variables, degree):
             raise InputError(f"terms is {terms}, but these lags and degree give only {count_terms(variables, degree)}.")
     if lags and lags[-1] >= longest:
         raise InputError(f"A lag of {lags[-1]:,} is too long for {longest:,} values. Give shorter lags.")
-    transforms = transforms_to_try(np.concatenate([replicate.values for replicate in replicates]), model.transform)
+    transforms = transforms_to_try(values, model.transform)
     own_lags = None if lags is None else tuple(map(int, lags))
     return Request(own_lags, degree, terms, model.noise_lags, model.input_lags, transforms, model.seed), factors
 

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Floats, Series
-from tsanalysis.models.base import join_replicates
+from tsanalysis.core.errors import InputError, Refusal, check_whole
+from tsanalysis.core.lags import complete_before
+from tsanalysis.core.record import Record
+from tsanalysis.core.series import Floats
 from tsanalysis.models.polynomial.flows import PolynomialFlow, derivatives
-from tsanalysis.models.polynomial.likeness import cycle_length
-from tsanalysis.models.polynomial.maps import complete_before
 from tsanalysis.models.polynomial.model import GlobalModel
 from tsanalysis.models.polynomial.ode.search import MOST_ROWS, Request, ode_candidates
 from tsanalysis.models.polynomial.results import Equation
-from tsanalysis.models.polynomial.scaling import transforms_to_try
+from tsanalysis.models.polynomial.scaling import definition, shown_scale, transforms_to_try
 from tsanalysis.models.polynomial.terms import Polynomial, check_memory, sum_text
+from tsanalysis.models.storage import Stored, expect, numbers, positive
+from tsanalysis.signal.periods.swings import cycle_length
 
 _SHORTEST_CYCLE = 10
 
@@ -56,25 +57,22 @@ class GlobalOde(GlobalModel):
         return sympy.Eq(highest, self._shown().to_sympy(variables))
 
     @serial_blas()
-    def _fit(self, replicates: list[Series]) -> None:
-        values = join_replicates([replicate.values for replicate in replicates], 1)
+    def _fit(self, record: Record) -> None:
+        values = record.joined(1)
         request, cycle = self._request(values), cycle_length(values)
-        gap = round(min(1.5 * cycle, max(map(len, replicates))))
-        series = replace(replicates[0], values=join_replicates([replicate.values for replicate in replicates], gap))
-        if not self._can_begin(series, cycle):
-            return
+        series = replace(record.replicates[0], values=record.joined(round(min(1.5 * cycle, len(record.series)))))
+        self._begin(series, cycle)
         if cycle < _SHORTEST_CYCLE:
-            self._refuse(
+            raise Refusal(
                 f"the series rises and falls every {cycle:.1f} samples, as noise or a map does, and derivatives need "
                 f"at least {_SHORTEST_CYCLE} samples per cycle; try Narma"
             )
-        elif candidates := ode_candidates(series.values, cycle, request):
-            self._choose(candidates, series, cycle)
-        else:
-            self._refuse(
+        if not (candidates := ode_candidates(series.values, cycle, request)):
+            raise Refusal(
                 "no equation forecasts a cycle ahead better than the mean; the series is too noisy or too broken by "
                 "gaps for its derivatives, so try Narma"
             )
+        self._choose(candidates, series, cycle)
 
     def _request(self, values: Floats) -> Request:
         check_whole("dimension", self.dimension, least=2, most=6)
@@ -100,16 +98,44 @@ class GlobalOde(GlobalModel):
             predicted[last_seen + horizon] = flow.forecast(states, half + horizon, 1)[:, 0]
         return self._in_range(predicted)
 
+    def _jacobians(self, values: Floats) -> Floats:
+        """Those of the vector field in (y, y', ...), per unit of time, at the middle of each window."""
+        flow, scaled, size = self._dynamics, self._scaling.forward(values), len(self._dynamics.state)
+        centres = complete_before(scaled, flow.weights.shape[1]) - 1 - flow.weights.shape[1] // 2
+        matrices, powers = np.full((len(values), size, size), np.nan), np.arange(size) - np.arange(size)[:, None] - 1.0
+        if len(centres):
+            matrices[centres] = flow.jacobians(derivatives(scaled, flow.weights, centres))
+        return matrices * (flow.time_scale * self._step) ** powers
+
+    def _draw(self, values: Floats | None, n: int, paths: int, rng: np.random.Generator) -> Floats:
+        raise InputError("A GlobalOde has no noise to draw. Use simulate, or Narma.")
+
+    def _log_scores(self, values: Floats) -> Floats:
+        raise InputError("A GlobalOde has no noise to score its errors by. Compare those of predict, or use Narma.")
+
+    def _stored(self) -> dict[str, Any]:
+        flow = {name: getattr(self._dynamics, name) for name in ("weights", "time_scale", "pace", "state", "lead")}
+        return super()._stored() | {"flow": flow}
+
+    def _restore_dynamics(self, stored: Stored, polynomial: Polynomial, bounds: tuple[float, float]) -> None:
+        stored = stored["flow"]
+        weights, state = numbers(stored["weights"], 2), numbers(stored["state"], 1)
+        expect(len(weights) == len(state) >= 2 and weights.shape[1] % 2 == 1, "the weights do not match the state")
+        expect(polynomial.factors.min() >= -1 and polynomial.factors.max() < len(state), "a factor is unknown")
+        time_scale, pace, lead = (positive(stored[name]) for name in ("time_scale", "pace", "lead"))
+        expect((lead + 2000) / (time_scale * pace) < 1e8, "the integrator's step is out of range")
+        self._dynamics = PolynomialFlow(polynomial, weights, time_scale, pace, state, int(lead), bounds)
+
     def _shown(self) -> Polynomial:
         orders = np.arange(len(self._dynamics.state) + 1.0)
-        scales = self._scaling.shown_scale * (self._dynamics.time_scale * self._step) ** -orders
+        scales = shown_scale(self._scaling) * (self._dynamics.time_scale * self._step) ** -orders
         return self._dynamics.polynomial.rescaled(scales[:-1], scales[-1])
 
     def _describe(self, err: Floats) -> Equation:
         *variables, highest = ("y" + "'" * order for order in range(len(self._dynamics.state) + 1))
         shown = self._shown()
         names = shown.term_names(variables)
-        meanings = f"y = {self._scaling.definition(self._name)} and ' is the change per {self._unit}"
+        meanings = f"y = {definition(self._scaling, self._name)} and ' is the change per {self._unit}"
         return Equation(
             text=f"{highest} = {sum_text(names, shown.coefficients)}, where {meanings}",
             terms=tuple(names),

@@ -8,13 +8,14 @@ from functools import partial
 
 import numpy as np
 
+from tsanalysis.core.lags import complete_before, lagged
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.core.support import standardise
+from tsanalysis.core.thinning import nested
+from tsanalysis.core.transform import Kind, Transform, standardise
 from tsanalysis.models.polynomial.acceptance import Candidate, forecast_score
 from tsanalysis.models.polynomial.flows import PolynomialFlow, derivative_weights, derivatives
-from tsanalysis.models.polynomial.maps import complete_before
-from tsanalysis.models.polynomial.scaling import Scaling, permitted_range
-from tsanalysis.models.polynomial.selection import jittered, rank_terms, sparse_subset, spread_out
+from tsanalysis.models.polynomial.scaling import log_stretch, permitted_range
+from tsanalysis.models.polynomial.selection import jittered, rank_terms, sparse_subset
 from tsanalysis.models.polynomial.terms import Polynomial, all_terms, term_values
 
 MOST_ROWS = 1500
@@ -33,7 +34,7 @@ class Request:
     degree: int | None
     terms: int | None
     window: int | None
-    transforms: Sequence[str]
+    transforms: Sequence[Kind]
     seed: int
 
 
@@ -44,7 +45,7 @@ def ode_candidates(values: Floats, cycle: float, request: Request) -> list[Candi
     windows = [window for window in windows if len(complete_before(values, window)) >= 30]
     if not windows:
         return []
-    origins = spread_out(complete_before(values, max(windows)) - 1 - max(windows) // 2, _ORIGINS)
+    origins = nested(complete_before(values, max(windows)) - 1 - max(windows) // 2, _ORIGINS)
     found: list[Candidate] = []
     for transform in request.transforms:
         for window in windows:
@@ -53,8 +54,8 @@ def ode_candidates(values: Floats, cycle: float, request: Request) -> list[Candi
                     _Coordinates, values, cycle, window, _order(window, dimension, cycle, noise), dimension, origins
                 )
                 if request.terms is None:
-                    found += coordinates(Scaling.of(values, transform, centred=False)).sparse(request.degree)
-                found += coordinates(Scaling.of(values, transform, centred=True)).ranked(request)
+                    found += coordinates(Transform.exact(values, transform, centred=False)).sparse(request.degree)
+                found += coordinates(Transform.exact(values, transform, centred=True)).ranked(request)
     return _exact_first(found)
 
 
@@ -103,12 +104,12 @@ class _Coordinates:
     """The series and its derivatives under one window and scaling, and the models that can be fitted to them."""
 
     def __init__(
-        self, values: Floats, cycle: float, window: int, order: int, dimension: int, origins: Ints, scaling: Scaling
+        self, values: Floats, cycle: float, window: int, order: int, dimension: int, origins: Ints, scaling: Transform
     ):
         self.scaling, self.window, self.dimension = scaling, window, dimension
         scaled, half = scaling.forward(values), window // 2
         everywhere = complete_before(scaled, window) - 1 - half
-        centres = spread_out(everywhere, MOST_ROWS)
+        centres = nested(everywhere, MOST_ROWS)
         rough = derivatives(scaled, derivative_weights(window, order, 3, 1.0), centres)
         # In this unit of time, the first and second derivatives are of one size.
         self.time_scale = float(min(rough[:, 1].std() / (rough[:, 2].std() or 1.0), cycle)) or 1.0
@@ -118,11 +119,10 @@ class _Coordinates:
         self.noise = float(np.std(scaled[centres] - table[:, 0]))
         self.state = derivatives(scaled, self.weights, everywhere[-1:])[0]
         self.lead = len(values) - int(everywhere[-1])
-        self.bounds, self.stretch = permitted_range(values, scaling), scaling.log_stretch(values)
+        self.bounds, self.stretch = permitted_range(values, scaling), log_stretch(scaling, values)
         self.spread, self.apart = float(np.nanstd(scaled)), max(1, round(cycle / _LEADS))
         self.starts = derivatives(scaled, self.weights, origins)
-        padded = np.pad(scaled, (0, self.apart * _LEADS), constant_values=np.nan)
-        self.future = padded[origins[:, None] + self.apart * np.arange(1, _LEADS + 1)]
+        self.future = lagged(scaled, -self.apart * np.arange(1, _LEADS + 1), origins)
         # Samples closer together than a fortieth of a cycle add little that is new.
         self.rows = max(30, round(min(len(centres), 40 * len(everywhere) / cycle)))
 
@@ -156,7 +156,7 @@ class _Coordinates:
             polynomial, self.weights, self.time_scale, self._pace(polynomial), self.state, self.lead, self.bounds
         )
         ahead = np.nan_to_num(flow.forecast(self.starts, self.apart, _LEADS), nan=1e9, posinf=1e9, neginf=1e9)
-        size = len(polynomial) + 3 * bool(self.scaling.centre) + (self.scaling.transform != "none")
+        size = len(polynomial) + 3 * bool(self.scaling.centre) + (self.scaling.kind != "none")
         score = forecast_score(ahead - self.future, self.spread, size, self.rows)
         if score < 2 * np.log(self.spread):
             settings = {
@@ -164,7 +164,7 @@ class _Coordinates:
                 "degree": polynomial.degree,
                 "terms": len(polynomial),
                 "window": self.window,
-                "transform": self.scaling.transform,
+                "transform": self.scaling.kind,
                 "jitter": jitter,
             }
             errors = partial(self._errors, polynomial)

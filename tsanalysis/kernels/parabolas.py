@@ -1,40 +1,9 @@
-"""Smoothers of a series with gaps and of a scatter of points."""
+"""Local parabolas through a scatter of points on a line, where sorting stands in for a neighbour search."""
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
 from tsanalysis.kernels.compiled import kernel
-
-
-@kernel
-def whittaker(values: Floats, penalty: float) -> Floats:
-    """The z that minimises Σ (x - z)² + penalty Σ (Δ³z)², where the first sum skips NaN (Eilers 2003).
-
-    Needs at least three observed values. The normal equations have three bands a side and are solved as L D Lᵀ.
-    """
-    n = len(values)
-    stencil = (-1.0, 3.0, -3.0, 1.0)
-    bands = np.zeros((n + 3, 4))
-    smooth = np.zeros(n + 3)
-    for i in range(n):
-        if not np.isnan(values[i]):
-            bands[i, 0] += 1.0
-            smooth[i] = values[i]
-        if i < n - 3:
-            for a in range(4):
-                for b in range(a, 4):
-                    bands[i + a, b - a] += penalty * stencil[a] * stencil[b]
-    for i in range(n):
-        for a in range(1, 4):
-            factor = bands[i, a] / bands[i, 0]
-            smooth[i + a] -= factor * smooth[i]
-            for b in range(a, 4):
-                bands[i + a, b - a] -= factor * bands[i, b]
-    for i in range(n - 1, -1, -1):
-        for a in range(1, 4):
-            smooth[i] -= bands[i, a] * smooth[i + a]
-        smooth[i] /= bands[i, 0]
-    return smooth[:n]
 
 
 @kernel

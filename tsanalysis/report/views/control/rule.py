@@ -6,12 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, floats, literal, number
+from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "control_rule"
 TITLE = "Control rule"
 ABOUT = (
     "The return map while the parameter was changed at random in each loop. The split between the colours is its "
@@ -31,7 +34,7 @@ def drawable(data: Data) -> bool:
 
 
 def table(data: Data) -> tuple[list[str], list[list[Any]]]:
-    header = ["Crossing", "Reach", "Slope", f"Response to 1 % of {data['parameter']}", "90 % interval"]
+    header = ["Crossing", "Reach", "Slope", f"Response to 1 % of {data['parameter']}", f"{PERCENT} interval"]
     return [*header, "Gain (% per unit)", "Previous gain", "Memory gain"], [
         [
             number(point["value"], 5),

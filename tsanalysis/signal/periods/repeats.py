@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.lags import lagged
 from tsanalysis.core.series import Floats
 from tsanalysis.kernels.turns import peaks
-from tsanalysis.topology.regime.settling import decay_rate, leading_run
+from tsanalysis.signal.correlation import mismatches
 
 # Golden-ratio steps fall on every phase of every cycle.
 _COMPARED = np.sort(np.arange(2000) * 0.6180339887 % 1)
+_FEWEST_PAIRS = 15
 _EARLIEST_LAGS = 40
 _BEST_LAGS = 5
 _ROUGH_MATCH = 30
@@ -95,6 +97,29 @@ class Track:
         return shifted - self.values[: len(shifted)]
 
 
+def exact_period(values: Floats) -> int | None:
+    """The shortest period, of up to 64 samples, with which the values repeat exactly at least three times."""
+    tolerance = 1e-9 * np.nanmax(values) - 1e-9 * np.nanmin(values)
+    opening = values[:1000]
+    for period in range(1, min(len(values) // 3, 64) + 1):
+        if not (np.abs(opening[period:] - opening[:-period]) > tolerance).any():
+            changes = np.abs(values[period:] - values[:-period])
+            if np.isfinite(changes).sum() >= max(2 * period, _FEWEST_PAIRS) and np.nanmax(changes) <= tolerance:
+                return period
+    return None
+
+
+def closest_repeat(states: Floats) -> float:
+    """The least difference between the record and itself at a lag of up to half its length, past the first swing."""
+    squares, pairs = mismatches(states)
+    squares = np.where(pairs >= _FEWEST_PAIRS, squares, 2.0)[1:]
+    before, at, after = squares[:-2], squares[1:-1], squares[2:]
+    dips = (at < before) & (at <= after) & (np.maximum.accumulate(before) > 0.5)
+    # In a finely sampled record, a parabola through each dip finds a period between two whole lags.
+    between = (before - after)[dips] ** 2 / (8 * (before - 2 * at + after)[dips]) * (squares[0] < 0.3)
+    return float(np.sqrt(np.abs(at[dips] - between).min(initial=2.0)))
+
+
 def find_repeat(track: Track) -> Repeat | None:
     """The repeat of a track, among lags up to half its length. None if it never comes near to one."""
     observed = int(np.isfinite(track.values).sum())
@@ -124,7 +149,8 @@ class _Dips:
     """The lags at which the mismatch dips. Those too deep to read off whole lags are measured afresh when needed."""
 
     def __init__(self, scaled: Floats, smooth: bool) -> None:
-        coarse = _mismatches(scaled)
+        coarse, pairs = mismatches(scaled)
+        coarse[pairs <= max(0.1 * pairs[0] ** 2 / len(scaled), 5.5)] = np.nan
         self._unknown = np.convolve(np.isnan(coarse), np.ones(5 if smooth else 1), "same") > 0
         coarse = np.nan_to_num(coarse, nan=1.0)
         if smooth:
@@ -169,55 +195,11 @@ class _Dips:
         return float(self.depths[index])
 
 
-def is_steady(track: Track, lag: float) -> bool:
-    """Whether the first repeats swing as widely as the last. Under noise, a slow decay still matches itself."""
-    length = round(max(len(track.values) / lag // 3, 1) * lag)
-    first, last = (part[~np.isnan(part)] for part in (track.values[:length], track.values[-length:]))
-    return min(len(first), len(last)) < 100 or bool(max(first.std(), last.std()) < 1.2 * min(first.std(), last.std()))
-
-
-def is_closing(track: Track, lag: float) -> bool:
-    """Whether the mismatch at this lag shrinks steadily to nothing."""
-    differences = track.differences(lag)
-    differences = differences[~np.isnan(differences)]
-    if len(differences) < 12 * lag:
-        return False
-    return decay_rate(np.sqrt([np.mean(part**2) for part in np.array_split(differences, 6)]), power=2) is not None
-
-
-def count_unsettled(track: Track, lag: float, settled: int) -> int | None:
-    """How many leading samples fail to repeat as well as the last `settled` do.
-
-    None if the series has repeated for nearly as long before and then stopped, as intermittent chaos does.
-    """
-    differences = np.abs(track.differences(lag))
-    late = differences[-max(settled - int(lag), 1) :]
-    if np.isnan(late).all():
-        return 0
-    tolerance = max(1.5 * np.nanquantile(late, 0.999), 1e-3 * np.nanstd(track.values[-settled:]))
-    astray = differences > tolerance
-    count = leading_run(astray, 0.01)
-    lulls = np.diff(np.flatnonzero(astray[:count][~np.isnan(differences[:count])]), prepend=-1)
-    return None if lulls.max(initial=0) > max((len(astray) - count) / 3, 3 * lag) else count
-
-
-def _mismatches(scaled: Floats) -> Floats:
-    """The mean square of x(t + k) - x(t) for whole k up to half the length; NaN where gaps leave too few pairs."""
-    known = np.isfinite(scaled)
-    filled = np.where(known, scaled, 0.0)
-    size = 1 << int(np.ceil(np.log2(1.5 * len(scaled) + 2)))
-    values, squares, mask = (np.fft.rfft(part, size) for part in (filled, filled**2, known.astype(float)))
-    lags = slice(len(scaled) // 2 + 1)
-    sums = np.fft.irfft(2 * (squares * mask.conj()).real - 2 * np.abs(values) ** 2, size)[lags]
-    pairs = np.fft.irfft(np.abs(mask) ** 2, size)[lags]
-    return np.where(pairs > max(0.1 * pairs[0] * known.mean(), 5.5), np.maximum(sums, 0) / np.maximum(pairs, 1), np.nan)
-
-
 def _refine(scaled: Floats, whole: int) -> tuple[float, float]:
     """The lag within a sample of `whole` that matches best, and its mismatch."""
     count = len(scaled) - whole - _NODES[-1]
     times = np.arange(count) if count <= len(_COMPARED) else (_COMPARED * count).astype(int)
-    offsets = scaled[times + whole + _NODES[:, None]] - scaled[times]
+    offsets = lagged(scaled, -whole - _NODES, times).T - scaled[times]
     offsets = offsets[:, ~np.isnan(offsets.sum(axis=0))]
     if offsets.shape[1] < 6:
         return whole, 1.0

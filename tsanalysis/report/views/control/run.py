@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, floats, literal, number
+from tsanalysis.core.phrases import number
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, floats, literal
 from tsanalysis.report.views import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+KIND = "control_run"
 TITLE = "Closed-loop control"
 ABOUT = "The crossings scatter until the series comes within the rule's reach, and then stay on the orbit's lines."
 

@@ -1,0 +1,24 @@
+"""How often a series rises and falls."""
+
+import numpy as np
+
+from tsanalysis.core.series import Floats
+
+
+def cycle_length(values: Floats) -> float:
+    """Mean samples between rises from below to above a band about the middle; infinite if there is none."""
+    observed = np.flatnonzero(np.isfinite(values))
+    seen = values[observed]
+    low, high = np.quantile(seen, [0.35, 0.65])
+    if high - low < 0.1 * np.abs(seen - seen.mean()).mean():  # Ties, or spikes on a flat floor.
+        low = high = seen.mean()
+    sides = np.sign((seen >= high).astype(int) - (seen <= low))
+    rises = np.count_nonzero(np.diff(sides[sides != 0]) > 0)
+    # A short gap hides no cycle, so it counts as time watched.
+    return float(np.minimum(np.diff(observed), 3).sum() / rises) if rises else np.inf
+
+
+def count_swings(seen: Floats) -> int:
+    """How often the values rise through their median."""
+    above = seen > np.median(seen)
+    return int((above[1:] & ~above[:-1]).sum())

@@ -1,0 +1,179 @@
+"""A state space made of lagged values, and the neighbours in it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tsanalysis.core.errors import Refusal
+from tsanalysis.core.lags import Lags, complete_times, lagged
+from tsanalysis.core.record import Record, once
+from tsanalysis.core.series import Floats, Ints, Series
+from tsanalysis.core.thinning import stratified
+from tsanalysis.core.transform import Transform
+from tsanalysis.kernels.distances import scan
+
+if TYPE_CHECKING:
+    from tsanalysis.kernels.neighbours import NeighbourTree
+
+_MOST_IN_TREE, _MOST_SCANNED = 200_000, 16_000
+_ROWS_AT_ONCE = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Reconstruction:
+    """The state at time t has a coordinate x[t - lag] for each (column, lag) of `lags`, under that column's transform.
+
+    Times count along the record's sites, end to end. A state that would cross a gap or leave its site does not exist.
+    `delay` is the spacing of the lags, and states within `theiler` samples of each other are not neighbours. With a
+    `basis`, states are projected on its columns.
+
+    Neighbours come from one tree, which the record keeps for every equal reconstruction. It holds the states at the
+    times in `library`, by default all. A `scanned` reconstruction builds none.
+    """
+
+    record: Record
+    transforms: tuple[Transform, ...] = (Transform(),)
+    lags: tuple[tuple[int, int], ...] = ((0, 0),)
+    delay: int = 1
+    theiler: int = 0
+    basis: Floats | None = None
+    library: Ints | None = None
+    scanned: bool = False
+
+    @classmethod
+    def of(cls, values: Floats, **settings: Any) -> Reconstruction:
+        """On values that need no transform."""
+        return cls(Record([[Series(values)]]), **settings)
+
+    def embedded(self, dimension: int, delay: int | None = None) -> Reconstruction:
+        """With this many lags of each column, `delay` apart."""
+        delay, columns = delay or self.delay, range(len(self.transforms))
+        return replace(self, delay=delay, lags=tuple((c, delay * k) for c in columns for k in range(dimension)))
+
+    def with_values(self, values: Floats) -> Reconstruction:
+        """The same lags of other values, which need no transform."""
+        return Reconstruction.of(values, lags=self.lags, delay=self.delay, theiler=self.theiler)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.lags)
+
+    @property
+    def span(self) -> int:
+        """The longest lag."""
+        return max(lag for _, lag in self.lags)
+
+    @property
+    def settings(self) -> dict[str, int]:
+        """What a result states of it."""
+        return {"delay": self.delay, "theiler": self.theiler}
+
+    @property
+    def values(self) -> Floats:
+        """The first column, transformed."""
+        return _transformed(self.record, self.transforms)[0]
+
+    @cached_property
+    def times(self) -> Ints:
+        """The times that have a state."""
+        columns, lags = zip(*self.lags, strict=True)
+        times = complete_times(_transformed(self.record, self.transforms), lags, columns)
+        return times[self._same_site(times, times - self.span)]
+
+    @property
+    def points(self) -> Floats:
+        """The state at each of `times`."""
+        return self.at(self.times)
+
+    def at(self, times: Ints) -> Floats:
+        """The state at each time, along a new last axis."""
+        if self.basis is not None and len(times) > _ROWS_AT_ONCE:
+            return np.concatenate([self.at(part) for part in np.array_split(times, -(-len(times) // _ROWS_AT_ONCE))])
+        columns, lags = zip(*self.lags, strict=True)
+        if any(columns):
+            points = lagged(_transformed(self.record, self.transforms), lags, times, columns)
+        else:
+            points = lagged(self.values, lags, times)
+        points[~self._same_site(times, times - self.span)] = np.nan
+        return points if self.basis is None else points @ self.basis
+
+    def ahead(self, times: Ints, horizons: Lags) -> Floats:
+        """What comes next: the first column at each horizon after each time, and NaN past the end of its site."""
+        later = lagged(self.values, np.negative(horizons), times)
+        later[~self._same_site(times[..., None], times[..., None] + np.asarray(horizons))] = np.nan
+        return later
+
+    def followed(self, horizon: int, before: int | None = None) -> Ints:
+        """The times of the states whose value `horizon` samples on is known, and lies `before` a given time."""
+        times = self.times if before is None else self.times[self.times + horizon < before]
+        return times[np.isfinite(self.ahead(times, [horizon])[:, 0])]
+
+    @property
+    def tree(self) -> NeighbourTree:
+        from tsanalysis.kernels.neighbours import NeighbourTree
+
+        def build() -> NeighbourTree:
+            times = stratified(self.times if self.library is None else self.library, _MOST_IN_TREE)
+            return NeighbourTree(self.at(times), times)
+
+        arrays = (None if part is None else part.tobytes() for part in (self.basis, self.library))
+        return self.record.keep((NeighbourTree, self.transforms, self.lags, *arrays), build)
+
+    def nearest(self, points: Floats, count: int, among: Ints | None = None) -> Ints:
+        """The times of the states nearest to any points, nearest first."""
+        if not self.scanned:
+            return self.tree.query(points, count, among=among)[0]
+        times = stratified(self.times if among is None else among, _MOST_SCANNED)
+        return times[scan(points, self.at(times), count)]
+
+    def neighbours(self, times: Ints, count: int, among: Ints | None = None, apart: int = 0) -> tuple[Ints, Floats]:
+        """The times and distances of the nearest states outside the Theiler window; -1 and inf where they run out."""
+        return self.tree.query(self.at(times), count, times, self.theiler, apart, among)
+
+    def within(self, times: Ints, radius: float) -> list[Ints]:
+        """For each time, all its `neighbours` that are no further than the radius."""
+        count = 16
+        while ((found := self.neighbours(times, count))[1][:, -1] <= radius).any() and count < len(self.times):
+            count *= 4
+        return [near[(distances <= radius) & (near >= 0)] for near, distances in zip(*found, strict=True)]
+
+    def _same_site(self, times: Ints, others: Ints) -> np.ndarray:
+        ends = np.cumsum([len(series) for series in self.record.replicates])[:-1]
+        if not len(ends):
+            return np.ones(others.shape, dtype=bool)
+        return np.searchsorted(ends, times, "right") == np.searchsorted(ends, others, "right")
+
+
+def require_states(times: Ints, needed: int) -> Ints:
+    """The times, unless gaps or a long span have left too few."""
+    if len(times) < needed:
+        raise too_few_states(len(times), needed)
+    return times
+
+
+def too_few_states(found: int, needed: int) -> Refusal:
+    return Refusal(f"this needs at least {needed:,} delay vectors without a gap, and these settings leave {found:,}")
+
+
+def require_neighbours(space: Reconstruction, times: Ints, count: int, among: Ints) -> tuple[Ints, Floats]:
+    """`space.neighbours`, unless some point lacks them."""
+    found, distances = space.neighbours(times, count, among)
+    if (found < 0).any():
+        lack = "without a neighbour" if count == 1 else "too few neighbours"
+        raise Refusal(f"a Theiler window of {space.theiler:,} samples leaves some points {lack}")
+    return found, distances
+
+
+def leading_shapes(points: Floats, count: int) -> tuple[Floats, Floats]:
+    """The variances and the directions (columns) of the first principal components."""
+    variances, shapes = np.linalg.eigh(np.cov(points.T))
+    return variances[::-1][:count], shapes[:, ::-1][:, :count]
+
+
+@once
+def _transformed(record: Record, transforms: tuple[Transform, ...]) -> Floats:
+    return np.array([transform.forward(record.joined(column=column)) for column, transform in enumerate(transforms)])

@@ -1,0 +1,68 @@
+"""One record under one set of settings, with each step computed once, when it is first asked for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import check_whole
+from tsanalysis.core.record import Record
+from tsanalysis.core.result import Result
+from tsanalysis.invariants.lyapunov.exponents import FEWEST_NEIGHBOURS
+from tsanalysis.space.choice import check_settings
+from tsanalysis.verdict.classify import check_method, settled
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The settings of `analyse`, checked."""
+
+    method: str = "auto"
+    delay: int | None = None
+    dimension: int | None = None
+    theiler: int | None = None
+    neighbours: int | None = None
+    horizon: int | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check_settings(delay=self.delay, dimension=self.dimension, theiler=self.theiler, neighbours=self.neighbours)
+        check_whole("neighbours", self.neighbours, least=FEWEST_NEIGHBOURS)
+        check_whole("horizon", self.horizon)
+        check_method(self.method, self.seed)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Steps share their work through the record, which keeps it. So no result is handed from tool to tool."""
+
+    record: Record
+    settings: Settings = Settings()
+
+    @property
+    def settled(self) -> Record:
+        """The record without its transient."""
+        return settled(self.record)
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """These settings, as keyword arguments."""
+        return {name: getattr(self.settings, name) for name in names}
+
+    def result(self, tool: "Tool") -> Result:
+        """What the tool finds."""
+        with serial_blas():
+            return self.record.keep((tool, self.settings), lambda: tool.run(self))
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A row of the table of tools. `name` is its result's attribute and JSON key.
+
+    The report shows it in `chapter`, or without one as a line among the other measures. `slow` tools run after the
+    rest, whose figures are drawn meanwhile.
+    """
+
+    name: str
+    chapter: str | None
+    run: Callable[[Study], Result]
+    slow: bool = False

@@ -1,0 +1,74 @@
+"""The table of tools. It drives `analyse`, the progress bar and the report, which shows the tools in this order."""
+
+from collections.abc import Callable
+
+from tsanalysis.core.result import Result
+from tsanalysis.forecasting.forecast import forecast
+from tsanalysis.forecasting.prediction import prediction
+from tsanalysis.invariants.complexity import dfa, hurst, sample_entropy
+from tsanalysis.invariants.correlation import correlation_dimension
+from tsanalysis.invariants.divergence import divergence
+from tsanalysis.invariants.lyapunov.exponents import neighbour_exponents
+from tsanalysis.signal.correlation import autocorrelation
+from tsanalysis.signal.spectra import power_spectrum
+from tsanalysis.signal.surrogates import surrogate_test
+from tsanalysis.space.delay import mutual_information
+from tsanalysis.space.dimension import cao, false_neighbours
+from tsanalysis.space.local_dimension import local_dimension
+from tsanalysis.space.portrait import attractor, time_plot
+from tsanalysis.study.study import Study, Tool
+from tsanalysis.topology.regime.decision import regime
+from tsanalysis.topology.return_map import return_map
+from tsanalysis.verdict.classify import classify
+from tsanalysis.verdict.exponents import with_census_exponent
+from tsanalysis.verdict.long import LONG_SERIES
+from tsanalysis.verdict.result import Verdict
+
+_LAGS = ("delay", "theiler")
+_FITS = (*_LAGS, "dimension", "neighbours")
+_DATA, _KIND, _AHEAD = "The data", "What kind of dynamics", "How far ahead"
+_SPACE, _GEOMETRY = "The state space", "The geometry"
+
+
+def _settled(estimator: Callable[..., Result], *settings: str) -> Callable[[Study], Result]:
+    """Run on the record without its transient, with these of the study's settings."""
+    return lambda study: estimator(study.settled, **study.given(*settings))
+
+
+def _whole(estimator: Callable[..., Result], *settings: str) -> Callable[[Study], Result]:
+    """The same on the whole record."""
+    return lambda study: estimator(study.record, **study.given(*settings))
+
+
+def _verdict(study: Study) -> Verdict:
+    return classify(study.record, **study.given("method", "seed", *_FITS))
+
+
+def _exponents(study: Study) -> Result:
+    found = neighbour_exponents(study.settled, **study.given(*_FITS))
+    return with_census_exponent(found, _verdict(study)) if study.record.series.observed < LONG_SERIES else found
+
+
+TOOLS = (
+    Tool("time_plot", _DATA, _whole(time_plot)),
+    Tool("power_spectrum", _DATA, _settled(power_spectrum)),
+    Tool("autocorrelation", _DATA, _settled(autocorrelation)),
+    Tool("verdict", _KIND, _verdict, slow=True),
+    Tool("surrogate_test", _KIND, _settled(surrogate_test, "seed")),
+    Tool("lyapunov", _KIND, _exponents, slow=True),
+    Tool("divergence", _KIND, _settled(divergence, "dimension", *_LAGS)),
+    Tool("regime", _KIND, _whole(regime)),
+    Tool("forecast", _AHEAD, _whole(forecast, "horizon", "delay", "dimension", "seed")),
+    Tool("prediction", _AHEAD, _settled(prediction, *_FITS), slow=True),
+    Tool("attractor", _SPACE, _settled(attractor, "delay")),
+    Tool("mutual_information", _SPACE, _settled(mutual_information)),
+    Tool("false_neighbours", _SPACE, _settled(false_neighbours, *_LAGS)),
+    Tool("cao", _SPACE, _settled(cao, *_LAGS)),
+    Tool("local_dimension", _SPACE, _settled(local_dimension, "dimension", *_LAGS)),
+    Tool("section", _GEOMETRY, lambda study: regime(study.record).section),
+    Tool("return_map", _GEOMETRY, lambda study: return_map(regime(study.record).section)),
+    Tool("correlation_dimension", _GEOMETRY, _settled(correlation_dimension, *_LAGS), slow=True),
+    Tool("sample_entropy", None, _settled(sample_entropy), slow=True),
+    Tool("hurst", None, _settled(hurst), slow=True),
+    Tool("dfa", None, _settled(dfa), slow=True),
+)
