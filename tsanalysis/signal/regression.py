@@ -55,5 +55,5 @@ def backed_off(scores: Floats, simpler: Floats) -> Floats:
 
 def _gram(design: Floats) -> Floats:
     gram = design.T @ design
-    gram.flat[:: len(gram) + 1] += 1e-10 * len(design)
+    gram.flat[:: len(gram) + 1] += 1e-10 * max(len(design), 1)
     return gram
