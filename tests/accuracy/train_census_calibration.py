@@ -9,6 +9,9 @@ import json
 import pickle
 import sys
 import warnings
+from functools import cache
+from hashlib import sha256
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +27,28 @@ from tsanalysis.verdict.screens import obstacle
 BATCHES, MODELS_PER_BATCH = 13, 350
 NETWORKS, HIDDEN, PENALTY = 5, 24, 2.0
 SHARE_CHAOTIC = 0.4
+
+
+def probes():
+    """Censuses of each kind. Whole numbers and RandomState, whose stream is frozen, keep them the same everywhere."""
+    noise, times = np.random.RandomState(0).standard_normal((6, 90)), np.arange(90)
+    logistic = np.array(list(accumulate(times[1:], lambda x, _: 39 * x * (10**6 - x) // 10**7, initial=312_345))) / 1e6
+    red = np.convolve(noise[1], 0.7 ** np.arange(20))[:90]
+    return {
+        "chaos": logistic * np.exp(0.05 * noise[0]),
+        "chaos with gaps and zeros": np.where(times % 13 == 5, np.nan, np.round(15 * logistic - 1.5)),
+        "centred red noise": red[:50] - red[:50].mean(),
+        "cycle": np.exp(np.sin(0.65 * times) + 0.15 * noise[2]),
+        "two frequencies": 3 + np.sin(0.9 * times) + 0.7 * np.sin(0.347 * times) + 0.03 * noise[3],
+        "short trend": np.exp(0.05 * times + 0.3 * noise[4])[:30],
+    }
+
+
+@cache
+def fingerprint():
+    """The measures of the probes. They are stored with the weights, which hold only as long as these stay the same."""
+    measured = {name: gather_evidence(values).measures for name, values in probes().items()}
+    return {name: [round(value, 3) for value in measures.values()] for name, measures in measured.items()}
 
 
 def random_census(model, rng):
@@ -89,7 +114,8 @@ def batch(number):
 
 
 def cached_batch(folder, number):
-    path = folder / f"censuses-{number}.pickle"
+    """Batches that were measured in another way are not used."""
+    path = folder / f"censuses-{number}-{sha256(json.dumps(fingerprint()).encode()).hexdigest()[:8]}.pickle"
     if not path.exists():
         path.write_bytes(pickle.dumps(batch(number)))
         print(f"batch {number + 1} of {BATCHES}", flush=True)
@@ -139,8 +165,9 @@ def exponent_weights(inputs, estimates, truths):
 
 
 if __name__ == "__main__":
-    cache = Path(sys.argv[1])
-    cache.mkdir(parents=True, exist_ok=True)
-    censuses = [row for number in range(BATCHES) for row in cached_batch(cache, number)]
-    calibration.FILE.write_text(json.dumps(train(censuses), separators=(",", ":")) + "\n")
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
+    censuses = [row for number in range(BATCHES) for row in cached_batch(folder, number)]
+    trained = train(censuses) | {"fingerprint": fingerprint()}
+    calibration.FILE.write_text(json.dumps(trained, separators=(",", ":")) + "\n")
     print(f"Trained on {len(censuses)} censuses.")
