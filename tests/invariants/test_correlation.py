@@ -33,15 +33,19 @@ def test_noise_gets_no_dimension(name):
     assert found.reason
 
 
-@pytest.mark.parametrize("noise", [0, 0.02])
-def test_a_chaotic_flow_is_never_confidently_below_two(noise):
-    found = ts.correlation_dimension(with_noise(food_chain(2.901, 8000), noise))
-    assert "at least 2" in found.reason if found.value is None else found.high >= 2
+def test_the_interval_of_a_thin_chaotic_flow_reaches_two():
+    found = ts.correlation_dimension(food_chain(2.901, 8000))
+    assert 1.4 < found.low < 2 <= found.high < 2.3
+
+
+def test_a_chaotic_flow_that_noise_flattens_below_two_is_refused():
+    found = ts.correlation_dimension(with_noise(food_chain(2.901, 8000), 0.02))
+    assert found.value is None and "dimension 1 or at least 2" in found.reason
 
 
 def test_a_long_cycle_is_not_taken_for_the_sheet_that_it_seems_from_afar():
     found = ts.correlation_dimension(food_chain(2.40))
-    assert "dimension 1 or at least 2" in found.reason if found.value is None else found.low <= 1.05
+    assert found.value is None and "dimension 1 or at least 2" in found.reason
 
 
 def test_a_high_dimension_is_given_when_noise_cannot_imitate_it():

@@ -49,32 +49,34 @@ def test_units_change_nothing_but_the_exponents_unit():
     assert classify_census(CHAOS).to_dict() == plain.to_dict()
 
 
-@pytest.mark.parametrize(
-    ("values", "label", "words"),
-    [
-        (CHAOS[:24], "undetermined", "at least 25"),
-        (np.zeros(50), "undetermined", "zero"),
-        (np.where(NOISE > 0.8, np.round(9 * NOISE), 0), "undetermined", "are zero"),
-        (np.r_[5 + NOISE[:30], 80, 900, 300, 40, 5 + NOISE[30:50]], "undetermined", "outbreak"),
-        (np.where(np.arange(60) % 2, CHAOS, np.nan), "undetermined", "directly follow"),
-        (np.full(50, 7), "equilibrium", "constant"),
-        (10 + 0.85 ** np.arange(60) * np.cos(np.arange(60)), "equilibrium", "die away"),
-        (np.tile([0, 0, 0, 4], 12), "periodic", "every 4"),
-        (np.r_[NOISE[:30], np.full(20, NOISE[30]), NOISE[31:60]], "stochastic", "runs of one value"),
-        (np.r_[CHAOS[:30], np.full(200, np.nan), CHAOS[30:]], "chaotic", "gap of 200"),
-        (CHAOS - 3, "chaotic", "nonlinear"),
-        (np.arange(1200), "undetermined", "only rises"),
-        (0.9 ** np.arange(50), "undetermined", "only falls"),
-        (NOISE > 0, "undetermined", "only 2 different"),
-    ],
-)
+# The last label is the published test's. It has no screens and knows no cycles, so it errs on several of these.
+AWKWARD = [
+    (CHAOS[:24], "undetermined", "at least 25", "undetermined"),
+    (np.zeros(50), "undetermined", "zero", "undetermined"),
+    (np.where(NOISE > 0.8, np.round(9 * NOISE), 0), "undetermined", "are zero", "chaotic"),
+    (np.r_[5 + NOISE[:30], 80, 900, 300, 40, 5 + NOISE[30:50]], "undetermined", "outbreak", "stochastic"),
+    (np.where(np.arange(60) % 2, CHAOS, np.nan), "undetermined", "directly follow", "undetermined"),
+    (np.full(50, 7), "equilibrium", "constant", "equilibrium"),
+    (10 + 0.85 ** np.arange(60) * np.cos(np.arange(60)), "equilibrium", "die away", "stochastic"),
+    (np.tile([0, 0, 0, 4], 12), "periodic", "every 4", "stochastic"),
+    (np.r_[NOISE[:30], np.full(20, NOISE[30]), NOISE[31:60]], "stochastic", "runs of one value", "stochastic"),
+    (np.r_[CHAOS[:30], np.full(200, np.nan), CHAOS[30:]], "chaotic", "gap of 200", "chaotic"),
+    (CHAOS - 3, "chaotic", "nonlinear", "chaotic"),
+    (np.arange(1200), "undetermined", "only rises", "stochastic"),
+    (0.9 ** np.arange(50), "undetermined", "only falls", "stochastic"),
+    (NOISE > 0, "undetermined", "only 2 different", "stochastic"),
+]
+
+
+@pytest.mark.parametrize(("values", "label", "words", "published"), AWKWARD)
 @pytest.mark.parametrize("method", ["gp", "smap"])
-def test_awkward_input_gets_a_verdict_with_its_reason(values, label, words, method):
+def test_awkward_input_gets_a_verdict_with_its_reason(values, label, words, published, method):
     verdict = classify_census(values, method=method)
     json.dumps(verdict.to_dict(), allow_nan=False)
     assert verdict.reason.endswith(".") and 0 <= verdict.p_chaos <= 1
-    if method == "gp":
-        assert verdict.label == label and words in " ".join((verdict.reason, *verdict.notes))
+    assert verdict.label == (label if method == "gp" else published)
+    if method == "gp" or label == "undetermined":
+        assert words in " ".join((verdict.reason, *verdict.notes))
 
 
 @pytest.mark.parametrize(

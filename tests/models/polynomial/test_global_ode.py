@@ -5,6 +5,7 @@ import sympy
 import simulators
 import tsanalysis as ts
 from simulators.published_orbits import LESLIE_GOWER_ORBITS
+from tsanalysis.models.polynomial import likeness
 from tsanalysis.models.polynomial.flows import derivative_weights
 
 A, B, C = 0.2, 0.2, 5.7
@@ -67,15 +68,19 @@ def test_the_food_chain_shares_more_orbits_than_the_papers_model():
     assert ts.shared_orbits(model.simulate(540_000)[::4], LESLIE_GOWER_ORBITS).count > 27
 
 
-def test_a_periodic_window_does_not_pass_for_chaotic_data():
-    model = ts.GlobalOde().fit(simulators.simulate("rossler", observe="x", n=5000, step=0.1))
-    assert model.validation_.behaviour in (None, "chaotic")
+def test_a_periodic_window_does_not_pass_for_chaotic_data(monkeypatch):
+    chaos = simulators.simulate("rossler", observe="x", n=5000, step=0.1)
+    assert "stays bounded, but differs from the data" in ts.GlobalOde().fit(chaos).reason_
+    # Only the closer match that is asked of regular runs keeps such a window out.
+    monkeypatch.setattr(likeness, "_TOLERANCES_IF_REGULAR", likeness._TOLERANCES)
+    assert ts.GlobalOde().fit(chaos).validation_.behaviour == "regular"
 
 
-def test_a_cycle_with_a_wrong_count_is_not_called_chaotic():
+def test_a_cycle_is_regular_and_one_wrong_count_does_not_make_it_chaotic():
     wave = np.sin(0.2 * np.arange(500)) + 0.3 * np.sin(0.4 * np.arange(500))
+    assert ts.GlobalOde().fit(wave).validation_.behaviour == "regular"
     wave[257] += 0.4
-    assert ts.GlobalOde().fit(wave).validation_.behaviour != "chaotic"
+    assert ts.GlobalOde().fit(wave).reason_.endswith("stays bounded, but differs from the data in return map")
 
 
 def test_a_map_is_refused():

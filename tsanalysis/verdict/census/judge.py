@@ -66,7 +66,7 @@ def classify_census(
     series = record.series
     with serial_blas():
         if method == "smap":
-            findings = _plain_findings(series.values, screened=False) or smap_findings(series, dimension, delay)
+            findings = _plain_findings(series.values, screened=False) or _published(series, dimension, delay)
         else:
             findings = _plain_findings(series.values, screened=True) or _map_findings(record, seed, dimension, delay)
     start, origin = time_axis(series)
@@ -98,6 +98,14 @@ def _plain_findings(values: Floats, *, screened: bool) -> dict[str, Any] | None:
         return {"label": "equilibrium", "p_chaos": 1 - _SUREST, "reason": "The swings die away to a steady level."}
     reason = obstacle(values)
     return undetermined(reason) if reason else None
+
+
+def _published(series: Series, dimension: int | None, delay: int | None) -> dict[str, Any]:
+    """The S-map test as published, with a warning where the default method would give no verdict."""
+    findings = smap_findings(series, dimension, delay)
+    if reason := obstacle(series.values):
+        findings["notes"] = (f"Do not rely on the S-map test here. {reason}", *findings.get("notes", ()))
+    return findings
 
 
 def _map_findings(record: Record, seed: int, dimension: int | None, delay: int | None) -> dict[str, Any]:
