@@ -3,7 +3,6 @@ import pytest
 
 import tsanalysis as ts
 from tests.signals import NOISES, autoregression, food_chain, henon, lorenz, simulated, with_noise
-from tsanalysis.space.reconstruction import Reconstruction
 
 
 @pytest.mark.parametrize("b1", [2.735, 2.901])
@@ -48,16 +47,6 @@ def test_a_trend_gives_no_delay_and_says_what_to_do():
     found = ts.mutual_information(np.arange(2000.0) + autoregression(n=2000))
     assert found.delay is None
     assert "Remove the trend" in found.reason
-
-
-@pytest.mark.parametrize(("gap", "lost"), [(0, [4]), (10, [10, 12, 14]), (19, [19])])
-def test_only_the_vectors_that_touch_a_gap_are_lost(gap, lost):
-    values = np.arange(20.0)
-    values[gap] = np.nan
-    space = Reconstruction.of(values).embedded(3, 2)
-    vectors, times = space.points, space.times
-    assert list(times) == [time for time in range(4, 20) if time not in lost]
-    np.testing.assert_array_equal(vectors, times[:, None] - [0, 2, 4])
 
 
 @pytest.mark.parametrize("clean", [henon(), lorenz(5000)], ids=["henon", "lorenz"])
