@@ -17,7 +17,9 @@ def test_every_kind_of_result_has_a_view_of_its_own():
         import_module(found.name) for found in walk_packages(ts.__path__, "tsanalysis.") if "__" not in found.name
     ]
     declared = sorted(module.KIND for module in modules if hasattr(module, "KIND"))
-    kinds = {kind.VIEW for kind in descendants(Result)[1:] if kind.__module__.startswith("tsanalysis.")}
+    kinds = {
+        kind.VIEW for kind in descendants(Result) if hasattr(kind, "VIEW") and kind.__module__.startswith("tsanalysis.")
+    }
     assert declared == sorted(views.registry()) == sorted(kinds)
 
 

@@ -67,6 +67,14 @@ class Result(_Frozen):
         return presentation().render_fragment(self.to_dict())
 
 
+class Estimate(Result):
+    """A result that is one number, with its interval. All three are None where there is a `reason`."""
+
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
 def empty(shape: int | tuple[int, ...] = 0, dtype: type = float) -> Any:
     """The default of a field that holds an array."""
     return field(default_factory=lambda: np.empty(shape, dtype))

@@ -107,9 +107,8 @@ def census_forecast(
 
     def forecaster(known: Floats, origins: Ints, steps: int) -> tuple[Floats, Transform]:
         combination = combine(known[: origins[0]], season, dimension, delay)
-        return np.array(
-            [combination.quantiles(known[:origin], steps, seed) for origin in origins]
-        ), combination.transform
+        quantiles = [combination.quantiles(known[:origin], steps, seed) for origin in origins]
+        return np.array(quantiles), combination.transform
 
     final, seen = combine(values, season, dimension, delay), np.flatnonzero(np.isfinite(values))
     origins = seen[max(len(seen) // 2, FEWEST_TO_FIT + 2, len(seen) - _MOST_ORIGINS) :]

@@ -68,9 +68,8 @@ def long_forecast(
     misses = truth - blend(*tried)
 
     def forecaster(known: Floats, origins: Ints, _: int) -> tuple[Floats, Transform]:
-        return transform.inverse(
-            blend(*guesses(transform.forward(known), origins))[:, None] + _offsets(misses)
-        ), transform
+        centres = blend(*guesses(transform.forward(known), origins))
+        return transform.inverse(centres[:, None] + _offsets(misses)), transform
 
     trial = backtest(forecaster, values, [testing], reach, transform)
     linear = Autoregression().fit(states)

@@ -6,7 +6,7 @@ from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.intervals import student
 from tsanalysis.core.lags import fill_forward, lagged
 from tsanalysis.core.record import as_record
-from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
@@ -23,7 +23,7 @@ _USEFUL_ERROR = 0.5
 _BLOCKS = 8
 
 
-class Prediction(Result, kind="prediction"):
+class Prediction(Estimate, kind="prediction"):
     """Out-of-sample errors, in standard deviations, at `horizons` in `unit`.
 
     `direct` and `iterated` have a row for each order 0, 1 and 2. `linear` is one autoregression for the whole series.
@@ -32,9 +32,6 @@ class Prediction(Result, kind="prediction"):
     `high` is None if the interval reaches past the last horizon, and `value` too if the error never gets that large.
     """
 
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
     horizons: Floats = empty()
     direct: Floats = empty((0, 0))
     iterated: Floats = empty((0, 0))

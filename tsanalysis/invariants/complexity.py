@@ -13,7 +13,7 @@ import numpy as np
 from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.intervals import interval, jackknife_error, student
 from tsanalysis.core.record import as_record
-from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
 from tsanalysis.core.support import is_constant, require, runs_of
 from tsanalysis.core.thinning import stratified
@@ -25,13 +25,10 @@ _SHORTEST_BLOCK = 100
 _ENTROPY, _HURST, _DFA = "sample entropy", "Hurst exponent", "DFA exponent"
 
 
-class Complexity(Result, kind="complexity"):
+class Complexity(Estimate, kind="complexity"):
     """One `measure` with its 90 % interval. An exponent is the slope of `log_sizes` on the log of `windows`."""
 
     measure: str
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
     windows: Ints = empty(dtype=np.int64)
     log_sizes: Floats = empty()
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsanalysis.core.errors import Refusal, check_whole
 from tsanalysis.core.record import as_record
-from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.support import resolution, spread
 from tsanalysis.core.thinning import stratified
@@ -22,15 +22,12 @@ _BLOCKS = 8
 _NOISE_CAN_IMITATE = 2.4
 
 
-class CorrelationDimension(Result, kind="correlation_dimension"):
+class CorrelationDimension(Estimate, kind="correlation_dimension"):
     """D2 with its 90 % interval. `sums[d - 1, k]` is the share of pairs closer than `radii[k]` in dimension d.
 
     Radii are in the data's units. The slope was taken between the radii `region`, in `dimensions`.
     """
 
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
     radii: Floats = empty()
     sums: Floats = empty((0, 0))
     region: tuple[float, float] | None = None

@@ -8,7 +8,7 @@ import numpy as np
 from tsanalysis.core.errors import check_whole
 from tsanalysis.core.intervals import Z, interval
 from tsanalysis.core.record import as_record
-from tsanalysis.core.result import Result, empty, estimator
+from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.support import resolution
 from tsanalysis.core.thinning import stratified
@@ -22,15 +22,12 @@ _LAGS = 80
 _BLOCKS = 8
 
 
-class Divergence(Result, kind="divergence"):
+class Divergence(Estimate, kind="divergence"):
     """The mean log distance of nearest neighbours, in standard deviations, at each of `times` after they met.
 
     `value` is the slope per `unit` between the times `region`, with its 90 % interval.
     """
 
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
     times: Floats = empty()
     log_distance: Floats = empty()
     region: tuple[float, float] | None = None

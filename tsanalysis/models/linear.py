@@ -40,11 +40,8 @@ class Autoregression(DelayModel):
         return self._noise * np.sqrt(np.cumsum(np.nan_to_num(response[0, self._reach :]) ** 2))
 
     def _fit(self, record: Record) -> None:
-        self._transform, self._last, self._span = (
-            self.transform or Transform(),
-            record.replicates[-1].values,
-            len(record.series),
-        )
+        self._transform = self.transform or Transform()
+        self._last, self._span = record.replicates[-1].values, len(record.series)
         states, times = self._transform.forward(record.joined(1)), record.clock(1)
         recent = np.arange(np.flatnonzero(np.isfinite(states))[-1] + 1)[-_MOST_ROWS:]
         order = order_by_aic(states[recent]) if self.order is None else self.order

@@ -40,9 +40,8 @@ class _Library:
         apart = distances(points, self.points, own)
         if self.theta is None:
             return simplex_predictions(apart, self.targets, self.points.shape[1])
-        return smap_predictions(points, self.coefficients(apart))[:, 0].clip(
-            self.targets.min() - 1, self.targets.max() + 1
-        )
+        predicted = smap_predictions(points, self.coefficients(apart))[:, 0]
+        return predicted.clip(self.targets.min() - 1, self.targets.max() + 1)
 
     def coefficients(self, apart: Floats) -> Floats:
         return smap_coefficients(apart, self.points, self.targets[:, None], self.theta or 0)
@@ -122,10 +121,8 @@ class SMap(CensusModel):
         super()._restore(stored)
         self.theta_ = None if stored["theta"] is None else float(numbers(stored["theta"], 0))
         points, targets = numbers(stored["points"], 2), numbers(stored["targets"], 1)
-        expect(
-            points.shape == (len(targets), self.dimension_ + self._form.clock.inputs(np.zeros(1)).size),
-            "the library is incomplete",
-        )
+        width = self.dimension_ + self._form.clock.inputs(np.zeros(1)).size
+        expect(points.shape == (len(targets), width), "the library is incomplete")
         self._library = _Library(points, targets, self.dimension_, self._form.clock, self.theta_)
 
     def _check_settings(self) -> None:

@@ -1,8 +1,6 @@
 """Colours, estimates and marks shared by all views."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +11,8 @@ from tsanalysis.core.series import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:
+    Axes = Any  # Wording a result must not wait for matplotlib to load.
 
 # The Okabe-Ito palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
@@ -59,6 +59,12 @@ def printable(text: str) -> str:
 def literal(text: str) -> str:
     """A user's name for a figure label, which matplotlib would otherwise read as mathematics between dollar signs."""
     return printable(text).replace("$", r"\$")
+
+
+def mark_estimate(ax: Axes, data: Mapping[str, Any], name: str) -> None:
+    """Mark a result's value across the figure, with its interval."""
+    ax.axhspan(data["low"], data["high"], color=RED, alpha=0.15, linewidth=0)
+    ax.axhline(data["value"], color=RED, linestyle="--", linewidth=1.2, label=f"{name}, {PERCENT} interval")
 
 
 def mark_choice(ax: Axes, position: float | None, label: str) -> None:

@@ -111,6 +111,5 @@ def _lagged_sums(first: np.ndarray, second: np.ndarray, lags: int) -> Floats:
     """Σ first[t] second[t - lag] for each lag from 0."""
     size = 1 << int(len(first) + lags).bit_length()
     spectrum = np.fft.rfft(first, size)
-    return np.fft.irfft(spectrum * (spectrum if second is first else np.fft.rfft(second, size)).conj(), size)[
-        : lags + 1
-    ]
+    other = spectrum if second is first else np.fft.rfft(second, size)
+    return np.fft.irfft(spectrum * other.conj(), size)[: lags + 1]

@@ -21,7 +21,8 @@ _FITTED_PAIRS = 5000
 _KNOTS = 200
 _NEIGHBOURS = (6, 9, 14, 22, 35, 60, 100, 170, 300)
 _THICKEST = 0.35
-_THIN = 0.1
+# Above this thickness, one number no longer fixes the next crossing and the flow is not a set of flat strips.
+THIN = 0.1
 # A stretch of this share of the range with no crossing in it is a hole, where the map is not known.
 _HOLE = 0.15
 
@@ -129,11 +130,11 @@ def return_map(
             )
             for value, slope in _fixed_points(x, y, knots, fitted, scatter, neighbours)
         ),
-        exponent=stretching / section.return_time if thickness < _THIN and section.return_time else None,
+        exponent=stretching / section.return_time if thickness < THIN and section.return_time else None,
         knots=centre + scale * knots,
         fitted=centre + scale * fitted,
         slopes=slopes,
-        notes=() if thickness < _THIN else thick,
+        notes=() if thickness < THIN else thick,
     )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, TypeAlias
 
-from tsanalysis.core.result import Result, empty
+from tsanalysis.core.result import Estimate, empty
 from tsanalysis.core.series import Floats
 
 Label: TypeAlias = Literal["chaotic", "periodic", "quasiperiodic", "equilibrium", "stochastic", "undetermined"]
@@ -11,7 +11,7 @@ Label: TypeAlias = Literal["chaotic", "periodic", "quasiperiodic", "equilibrium"
 FEWEST_VALUES = 25
 
 
-class Verdict(Result, kind="verdict"):
+class Verdict(Estimate, kind="verdict"):
     """What kind of dynamics made a series.
 
     `p_chaos` is the probability that they are chaotic, and `reason` gives the evidence in one sentence. `method` is
@@ -26,9 +26,6 @@ class Verdict(Result, kind="verdict"):
     p_chaos: float
     reason: str
     method: Literal["gp", "smap", "long"]
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
     local: Floats = empty()
     times: Floats = empty()
     origin: str | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from tsanalysis.core.errors import Refusal, check_whole
 from tsanalysis.core.intervals import interval
 from tsanalysis.core.record import Record, once
-from tsanalysis.core.result import Result, empty
+from tsanalysis.core.result import Estimate, empty
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree
 from tsanalysis.invariants.lyapunov.ladder import climb_ladder
@@ -31,7 +31,7 @@ _LEAST_VALUES = 500
 _MOST_TIMES = 400
 
 
-class Lyapunov(Result, kind="lyapunov"):
+class Lyapunov(Estimate, kind="lyapunov"):
     """Exponents in natural logarithms per `unit`. `value` is the largest, with its 90 % interval.
 
     `local[i, a]` is the mean of exponent a over stretches of `lengths[i]` steps, each of `settings["stride"]` samples,
@@ -40,9 +40,6 @@ class Lyapunov(Result, kind="lyapunov"):
     these `windows` in samples and these `weights`.
     """
 
-    value: float | None = None
-    low: float | None = None
-    high: float | None = None
     spectrum: Floats = empty()
     kaplan_yorke: float | None = None
     lengths: Ints = empty(dtype=np.int64)

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.errors import InputError, check_choice, check_whole
 from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
@@ -64,8 +64,7 @@ class LocalPolynomial(DelayModel, SavedModel):
         check_settings(delay=self.delay, dimension=self.dimension, neighbours=self.neighbours, theiler=self.theiler)
         if self.order not in (0, 1, 2):
             raise InputError(f"order must be 0, 1 or 2, not {self.order!r}.")
-        if self.strategy not in _STRATEGIES:
-            raise InputError(f"strategy must be {' or '.join(map(repr, _STRATEGIES))}, not {self.strategy!r}.")
+        check_choice("strategy", self.strategy, _STRATEGIES)
         require(pooled := Series(record.joined()), _LEAST_VALUES)
         # A short record has too few cycles to spend on a long delay.
         delay = self.delay or min(mutual_information(record).delay or 1, max(len(record.series) // 100, 1))

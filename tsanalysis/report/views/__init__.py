@@ -7,10 +7,9 @@ A view defines:
 - `summary(data) -> str`: the finding in a sentence. It is not called while `data["reason"]` is set, unless the view
   sets `WORDS_ITS_REASON = True`;
 - `draw(data, ax)`: the main figure;
-- optionally `drawable(data) -> bool` (by default, whenever there is no reason), `MORE_FIGURES` (further functions like
-  `draw`), `PROJECTION` ("3d") and `table(data) -> (header, rows)`.
-
-Views import matplotlib only for type checking, so that wording a result stays cheap.
+- optionally `CURVE`, the key whose entries make the figure, or else `drawable(data) -> bool`. Without either, a result
+  is drawn whenever it has no reason;
+- optionally `MORE_FIGURES` (further functions like `draw`), `PROJECTION` ("3d") and `table(data) -> (header, rows)`.
 """
 
 from collections.abc import Mapping
@@ -55,4 +54,6 @@ def titled_summary(data: Data) -> str:
 def drawable(data: Data) -> bool:
     """Whether the result has a curve to show."""
     view = view_of(data)
+    if hasattr(view, "CURVE"):
+        return bool(data[view.CURVE])
     return view.drawable(data) if hasattr(view, "drawable") else not data.get("reason")

@@ -1,15 +1,10 @@
 """The reconstructed attractor."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tsanalysis.core.phrases import duration
 from tsanalysis.report.style import BLUE, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    pass
 
 KIND = "attractor"
 TITLE = "Attractor"

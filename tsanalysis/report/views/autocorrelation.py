@@ -1,19 +1,7 @@
 """The autocorrelation."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from tsanalysis.report.style import (
-    BLUE,
-    GREY,
-    floats,
-    mark_choice,
-)
+from tsanalysis.report.style import BLUE, GREY, Axes, floats, mark_choice
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "autocorrelation"
 TITLE = "Autocorrelation"

@@ -1,23 +1,13 @@
 """Cao's ratios."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    ORANGE,
-    floats,
-)
+from tsanalysis.report.style import BLUE, ORANGE, Axes, floats
 from tsanalysis.report.views import Data
 from tsanalysis.report.views.false_neighbours import mark_dimension
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "cao"
+CURVE = "e1"
 TITLE = "Cao's test"
 ABOUT = (
     "E1 levels off near 1 once there are enough coordinates. E2 stays at 1 in every dimension if the past says "
@@ -27,10 +17,6 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     return f"E1 levels off in dimension {data['dimension']}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["e1"])
 
 
 def draw(data: Data, ax: Axes) -> None:

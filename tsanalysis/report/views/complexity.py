@@ -1,19 +1,13 @@
 """Sample entropy, and the exponents of long memory."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, RED, estimate, floats
+from tsanalysis.report.style import BLUE, RED, Axes, estimate, floats
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "complexity"
+CURVE = "windows"
 TITLE = "Irregularity and memory"
 ABOUT = "The exponent is the slope of this curve: 0.5 for a series without memory, and more where departures persist."
 WORDS_ITS_REASON = True
@@ -23,10 +17,6 @@ def summary(data: Data) -> str:
     if data["reason"]:
         return f"No {data['measure']}: {data['reason']}."
     return f"The {data['measure']} is {estimate(data['value'], data['low'], data['high'])}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["windows"])
 
 
 def draw(data: Data, ax: Axes) -> None:

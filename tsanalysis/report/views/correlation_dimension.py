@@ -1,24 +1,12 @@
 """Correlation sums and their slopes."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    RED,
-    SKY,
-    estimate,
-    floats,
-)
+from tsanalysis.report.style import BLUE, RED, SKY, Axes, estimate, floats
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "correlation_dimension"
+CURVE = "radii"
 TITLE = "Correlation dimension"
 ABOUT = (
     "Each curve is one embedding dimension. On an attractor the slopes share a plateau (shaded), whose height is the "
@@ -28,10 +16,6 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     return f"D2 is {estimate(data['value'], data['low'], data['high'])}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["radii"])
 
 
 def draw(data: Data, ax: Axes) -> None:

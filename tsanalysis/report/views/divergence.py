@@ -1,19 +1,13 @@
 """The divergence of nearest neighbours."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, RED, estimate, floats, literal
+from tsanalysis.report.style import BLUE, RED, Axes, estimate, floats, literal
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "divergence"
+CURVE = "times"
 TITLE = "Divergence of neighbours"
 ABOUT = (
     "In chaos the curve climbs in a straight line until neighbours are as far apart as any two states. Its slope is "
@@ -23,10 +17,6 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     return f"Neighbours part at {estimate(data['value'], data['low'], data['high'], 'per ' + data['unit'])}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["times"])
 
 
 def draw(data: Data, ax: Axes) -> None:

@@ -1,22 +1,12 @@
 """Global false nearest neighbours."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from tsanalysis.report.style import (
-    BLUE,
-    floats,
-    mark_choice,
-)
+from tsanalysis.report.style import BLUE, Axes, floats, mark_choice
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "false_neighbours"
+CURVE = "shares"
 TITLE = "False nearest neighbours"
 ABOUT = (
     "With too few coordinates, distant states are projected side by side. The global dimension is the first in which "
@@ -26,10 +16,6 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     return f"The global dimension is {data['dimension']}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["shares"])
 
 
 def draw(data: Data, ax: Axes) -> None:

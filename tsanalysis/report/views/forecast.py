@@ -1,18 +1,13 @@
 """A forecast with its interval, and its skill beside simpler ones."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.intervals import PERCENT
+from tsanalysis.core.intervals import PERCENT, TAILS
 from tsanalysis.core.phrases import duration, number
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, floats, literal
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "forecast"
 TITLE = "Forecast"
@@ -48,8 +43,7 @@ def skill(data: Data) -> str:
         text = f"On past values it beat the mean up to {reach} ahead{', the furthest tried' if steps == tried else ''}."
         rivals = data["as_good"]
     if rivals:
-        names = " and ".join(_RIVALS[name] for name in rivals)
-        text += f" {names[0].upper()}{names[1:]} did about as well overall."
+        text += f" {' and '.join(_RIVALS[name] for name in rivals).capitalize()} did about as well overall."
     return text
 
 
@@ -57,7 +51,7 @@ def table(data: Data) -> tuple[list[str], list[list[str]]]:
     count = len(data["mean"])
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int))
     rows = [[_time(data["times"][i]), *(number(data[key][i]) for key in ("mean", "low", "high"))] for i in shown]
-    return ["time", "forecast", "5 %", "95 %"], rows
+    return ["time", "forecast", *(f"{100 * tail:g} %" for tail in TAILS)], rows
 
 
 def draw(data: Data, ax: Axes) -> None:

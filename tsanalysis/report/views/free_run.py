@@ -1,18 +1,13 @@
 """A global model's free run beside the data."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, ORANGE, floats, literal
+from tsanalysis.report.style import BLUE, ORANGE, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "free_run"
 TITLE = "Free run beside the data"

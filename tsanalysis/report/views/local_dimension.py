@@ -1,22 +1,13 @@
 """The local dimension."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from tsanalysis.report.style import (
-    PALETTE,
-    floats,
-)
+from tsanalysis.report.style import PALETTE, Axes, floats
 from tsanalysis.report.views import Data
 from tsanalysis.report.views.false_neighbours import mark_dimension
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "local_dimension"
+CURVE = "shares"
 TITLE = "Local dimension"
 ABOUT = (
     "Predictions stop improving once a neighbourhood has as many directions as the dynamics have active degrees of "
@@ -26,10 +17,6 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     return f"The local dimension is {data['dimension']}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["shares"])
 
 
 def draw(data: Data, ax: Axes) -> None:

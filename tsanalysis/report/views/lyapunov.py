@@ -1,16 +1,8 @@
 """Lyapunov exponents."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import duration, number
-from tsanalysis.report.style import BLUE, GREY, PALETTE, RED, estimate, floats, literal
+from tsanalysis.report.style import BLUE, GREY, PALETTE, Axes, estimate, floats, literal, mark_estimate
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "lyapunov"
 TITLE = "Lyapunov exponents"
@@ -58,8 +50,7 @@ def _draw_candidates_too(data: Data, ax: Axes) -> None:
 def _candidates(data: Data, ax: Axes) -> None:
     weights, value = floats(data["weights"]), data["value"]
     ax.axhline(0, color=GREY, linewidth=0.8)
-    ax.axhspan(data["low"], data["high"], color=RED, alpha=0.15, linewidth=0)
-    ax.axhline(value, color=RED, linestyle="--", linewidth=1.2, label=f"consensus, {PERCENT} interval")
+    mark_estimate(ax, data, "consensus")
     sizes = 5 + 120 * weights / weights.max()
     ax.scatter(data["windows"], data["candidates"], sizes, color=BLUE, alpha=0.6, linewidths=0, label="reconstructions")
     reach = 1.3 * max(abs(value), data["high"] - value)

@@ -1,16 +1,11 @@
 """A global model's equation and its ERR table."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, floats
+from tsanalysis.report.style import BLUE, Axes, floats
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "model_equation"
 TITLE = "Equation"

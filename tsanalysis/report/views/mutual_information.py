@@ -1,17 +1,11 @@
 """Average mutual information."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from tsanalysis.core.phrases import duration
-from tsanalysis.report.style import BLUE, floats, mark_choice
+from tsanalysis.report.style import BLUE, Axes, floats, mark_choice
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "mutual_information"
+CURVE = "lags"
 TITLE = "Mutual information"
 ABOUT = (
     "How much one value tells of a later one. At the first minimum the later value is new but not yet unrelated, "
@@ -21,10 +15,6 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     return f"The delay is {duration(data['delay'], 'sample')}."
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["lags"])
 
 
 def draw(data: Data, ax: Axes) -> None:

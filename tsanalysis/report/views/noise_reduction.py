@@ -1,15 +1,8 @@
 """A series before and after noise reduction."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, ORANGE, floats
+from tsanalysis.report.style import BLUE, ORANGE, Axes, floats
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "noise_reduction"
 TITLE = "Noise reduction"

@@ -1,18 +1,13 @@
 """Unstable periodic orbits on the return map."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, floats, literal
+from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "orbits"
 TITLE = "Periodic orbits"

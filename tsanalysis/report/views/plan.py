@@ -1,15 +1,8 @@
 """The designs of a census, and which are reliable."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from tsanalysis.core.phrases import duration, number
-from tsanalysis.report.style import BLUE, GREY, RED, literal
+from tsanalysis.report.style import BLUE, GREY, RED, Axes, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "plan"
 TITLE = "Planning a census"

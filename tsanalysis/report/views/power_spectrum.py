@@ -1,17 +1,10 @@
 """The power spectrum."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tsanalysis.core.phrases import duration
-from tsanalysis.report.style import BLUE, floats, literal, mark_choice
+from tsanalysis.report.style import BLUE, Axes, floats, literal, mark_choice
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "power_spectrum"
 TITLE = "Power spectrum"

@@ -1,18 +1,11 @@
 """Prediction error by horizon."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import duration, number
-from tsanalysis.report.style import GREY, PALETTE, floats, literal, mark_choice
+from tsanalysis.report.style import GREY, PALETTE, Axes, floats, literal, mark_choice
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "prediction"
 TITLE = "Predictability"

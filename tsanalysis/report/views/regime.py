@@ -1,17 +1,10 @@
 """The state that a series settles into."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tsanalysis.core.phrases import duration, number
-from tsanalysis.report.style import BLUE, GREY, RED, SKY, estimate, floats, literal
+from tsanalysis.report.style import BLUE, GREY, RED, SKY, Axes, estimate, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "regime"
 TITLE = "Regime"

@@ -1,16 +1,11 @@
 """Correlation tests on a model's one-step errors."""
 
-from __future__ import annotations
-
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import GREY, PALETTE, floats, literal
+from tsanalysis.report.style import GREY, PALETTE, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "residual_tests"
 TITLE = "One-step errors"

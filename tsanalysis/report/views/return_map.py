@@ -1,17 +1,11 @@
 """A first-return map with its fitted curve, critical points and fixed points."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, GREY, ORANGE, RED, floats, literal
+from tsanalysis.report.style import BLUE, GREY, ORANGE, RED, Axes, floats, literal
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "return_map"
+CURVE = "current"
 TITLE = "Return map"
 ABOUT = (
     "Each crossing of the section against the one before. A few spots mean a cycle, a thin folded curve means chaos "
@@ -20,10 +14,6 @@ ABOUT = (
 )
 _LISTED = 5
 _QUANTITY = {"maxima": "maximum", "minima": "minimum", "samples": "value"}
-
-
-def drawable(data: Data) -> bool:
-    return bool(data["current"])
 
 
 def summary(data: Data) -> str:

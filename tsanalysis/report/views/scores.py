@@ -1,20 +1,15 @@
 """Estimators scored against known truth."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, literal
+from tsanalysis.report.style import BLUE, GREY, ORANGE, PALETTE, Axes, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "scores"
 TITLE = "Scores against known truth"

@@ -1,15 +1,10 @@
 """A Poincaré section, and why it was chosen."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tsanalysis.core.phrases import duration, number
-from tsanalysis.report.style import BLUE, GREY, ORANGE, PURPLE, RED, SKY, floats, literal
+from tsanalysis.report.style import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "section"
 TITLE = "Poincaré section"

@@ -1,16 +1,11 @@
 """The periodic orbits that two sources share."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREEN, ORANGE, literal
+from tsanalysis.report.style import BLUE, GREEN, ORANGE, Axes, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "shared_orbits"
 TITLE = "Shared orbits"

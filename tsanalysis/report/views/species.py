@@ -1,16 +1,11 @@
 """Species ranked by how well each reconstructs the dynamics."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, PALETTE, literal
+from tsanalysis.report.style import BLUE, PALETTE, Axes, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "species"
 TITLE = "Which species to count"

@@ -1,14 +1,7 @@
 """A series' nonlinearity among that of its surrogates."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from tsanalysis.report.style import BLUE, floats, mark_choice
+from tsanalysis.report.style import BLUE, Axes, floats, mark_choice
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "surrogate_test"
 TITLE = "Surrogate test"

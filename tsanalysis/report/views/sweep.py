@@ -1,20 +1,15 @@
 """A bifurcation diagram over a strip of regimes and the largest exponent."""
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.phrases import number
 from tsanalysis.core.series import Floats
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, floats, literal
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "sweep"
 TITLE = "Bifurcation diagram"

@@ -1,16 +1,11 @@
 """A template's strips, and its linking numbers against the measured ones."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from tsanalysis.report.style import BLUE, GREY, PALETTE, RED, floats
+from tsanalysis.report.style import BLUE, GREY, PALETTE, RED, Axes, floats
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "template"
 TITLE = "Template"

@@ -1,17 +1,10 @@
 """The series against time."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tsanalysis.core.phrases import duration
-from tsanalysis.report.style import BLUE, floats, literal
+from tsanalysis.report.style import BLUE, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "time_plot"
 TITLE = "The series"

@@ -1,17 +1,9 @@
 """The verdict, with the local exponents behind it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from tsanalysis.core.intervals import PERCENT
-from tsanalysis.report.style import BLUE, GREY, RED, estimate, floats, literal
+from tsanalysis.report.style import BLUE, GREY, Axes, estimate, floats, literal, mark_estimate
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "verdict"
 TITLE = "Verdict"
@@ -46,10 +38,7 @@ def draw(data: Data, ax: Axes) -> None:
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.plot(times, local, color=BLUE, linewidth=1, marker="." if len(local) <= 300 else "", label="local exponent")
     if data["value"] is not None:
-        ax.axhspan(data["low"], data["high"], color=RED, alpha=0.15, linewidth=0)
-        ax.axhline(
-            data["value"], color=RED, linestyle="--", linewidth=1.2, label=f"largest exponent, {PERCENT} interval"
-        )
+        mark_estimate(ax, data, "largest exponent")
     since = f" since {data['origin']}" if data["origin"] else ""
     ax.set_xlabel(literal(f"time ({data['unit']}{since})") if timed else "position")
     ax.set_ylabel(literal(f"exponent (per {data['unit']})"))

@@ -12,10 +12,9 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.signal.smoothing import whittaker
 from tsanalysis.topology.section.candidates import extremum_cut, plane_cut
-from tsanalysis.topology.section.curve import FEWEST_SAMPLES, Curve
+from tsanalysis.topology.section.curve import FEWEST_SAMPLES, PENALTIES, Curve
 from tsanalysis.topology.section.poincare import Section
 
-_PENALTIES = 10.0 ** np.arange(-3, 13)
 _COMPARED_SAMPLES = 5000
 # Loops without a crossing, after which the oscillation counts as lost.
 _PATIENCE = 20
@@ -148,4 +147,4 @@ def _smoothed(values: Floats, penalty: float) -> Floats:
 
 def _penalty(samples: Floats, smooth: Floats) -> float:
     """The smoothing that turns these samples into this curve."""
-    return float(min(_PENALTIES, key=lambda penalty: np.median(np.abs(_smoothed(samples, penalty) - smooth))))
+    return float(min(PENALTIES, key=lambda penalty: np.median(np.abs(_smoothed(samples, penalty) - smooth))))

@@ -9,12 +9,10 @@ import numpy as np
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.topology.orbits.symbols import branch_symbols
-from tsanalysis.topology.return_map import ReturnMap, return_map
+from tsanalysis.topology.return_map import THIN, ReturnMap, return_map
 from tsanalysis.topology.section.candidates import tear
 from tsanalysis.topology.section.poincare import Section, as_section, cut_by
 
-# Above this thickness, one number no longer fixes the next crossing and the flow is not a set of flat strips.
-THIN = 0.1
 _FEWEST_RETURNS = 40
 _TORN = 0.4
 _RUNNERS_UP = 4

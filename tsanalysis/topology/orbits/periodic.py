@@ -11,10 +11,10 @@ from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.transform import Transform
-from tsanalysis.topology.orbits.partition import THIN, Partition, partition
+from tsanalysis.topology.orbits.partition import Partition, partition
 from tsanalysis.topology.orbits.search import Cycle, CycleSearch
 from tsanalysis.topology.orbits.symbols import checked_word, in_order
-from tsanalysis.topology.return_map import ReturnMap
+from tsanalysis.topology.return_map import THIN, ReturnMap
 from tsanalysis.topology.section.poincare import STORED_CROSSINGS, Section
 
 LONGEST_PERIOD = 12

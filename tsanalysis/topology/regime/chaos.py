@@ -131,11 +131,9 @@ def _left_out_fits(space: Reconstruction, times: Ints) -> tuple[float, Floats]:
         offsets = space.at(found[:, :size]) - space.at(tested)[:, None]
         variances = offsets.var(axis=1).sum(axis=1)
         ridge = np.outer(1e-3 * size * variances + 1e-12, np.arange(dimension + 1) > 0)
-        fit = WeightedFit(polynomial_terms(offsets), space.values[found[:, :size, None] + 1], ridge).coefficients[
-            ..., 0
-        ]
-        misses = np.abs(fit[:, 0].clip(targets.min(), targets.max()) - space.values[tested + 1])
-        fits.append((misses, fit[:, 1:], np.sqrt(variances)))
+        fit = WeightedFit(polynomial_terms(offsets), space.values[found[:, :size, None] + 1], ridge)
+        misses = np.abs(fit.coefficients[:, 0, 0].clip(targets.min(), targets.max()) - space.values[tested + 1])
+        fits.append((misses, fit.coefficients[:, 1:, 0], np.sqrt(variances)))
     misses = min((fit[0] for fit in fits), key=np.mean)
     # A neighbourhood no wider than the noise is flattened by it, so slopes come from the smallest that is wider.
     slopes = fits[-1][1]

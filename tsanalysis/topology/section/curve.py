@@ -16,7 +16,7 @@ from tsanalysis.signal.smoothing import whittaker
 FEWEST_SAMPLES = 16
 # A loop of fewer samples cannot be followed between them.
 SHORTEST_LOOP = 4.5
-_PENALTIES = 10.0 ** np.arange(-3, 13)
+PENALTIES = 10.0 ** np.arange(-3, 13)
 _TUNING_SAMPLES = 30_000
 _HELD_OUT_EVERY = 7
 _LONGEST_BRIDGE = 40
@@ -82,7 +82,7 @@ def trace_curve(values: Floats) -> Curve:
     penalty, errors = _tune(scaled)
     smooth = whittaker(_pinned(scaled), penalty) * spread + centre
     noise = 1.4826 * float(np.median(np.abs(errors))) * spread
-    if penalty == _PENALTIES[0]:
+    if penalty == PENALTIES[0]:
         # What is left is the error of interpolation, so the samples stand as they are.
         smooth, blur, swing = np.where(missing, smooth, values), 0.0, noise
     else:
@@ -125,14 +125,14 @@ def _tune(scaled: Floats) -> tuple[float, Floats]:
     picks = [inner[fold == each] for each in range(min(_HELD_OUT_EVERY, 1 + 2000 // len(inner)))]
     trainings = [_pinned(np.where(np.isin(np.arange(len(part)), held), np.nan, part)) for held in picks]
     errors, squares = [], []
-    for penalty in _PENALTIES:
+    for penalty in PENALTIES:
         guesses = [whittaker(training, penalty)[held] for training, held in zip(trainings, picks, strict=True)]
         errors.append(np.concatenate(guesses) - part[np.concatenate(picks)])
         squares.append(np.mean(errors[-1] ** 2))
         if squares[-1] > 3 * min(squares):
             break
     best = int(np.argmin(squares))
-    return float(_PENALTIES[best]), errors[best]
+    return float(PENALTIES[best]), errors[best]
 
 
 def _pinned(scaled: Floats) -> Floats:

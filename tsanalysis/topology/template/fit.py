@@ -13,10 +13,9 @@ from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.kernels.crossings import linking_matrix
-from tsanalysis.topology.orbits.partition import THIN
 from tsanalysis.topology.orbits.periodic import PeriodicOrbits, checked_period, periodic_orbits
 from tsanalysis.topology.orbits.symbols import checked_word
-from tsanalysis.topology.return_map import ReturnMap
+from tsanalysis.topology.return_map import THIN, ReturnMap
 from tsanalysis.topology.section.poincare import Section
 from tsanalysis.topology.template.algebra import MOST_STRIPS, Strands, is_continuous, mirrored
 from tsanalysis.topology.template.loops import Loops, Waveform

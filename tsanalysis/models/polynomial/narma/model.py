@@ -204,10 +204,8 @@ class Narma(GlobalModel):
         expect(tracks.min() >= 0 and tracks.max() < len(history), "a variable is unknown")
         expect(((tracks < FIRST_INPUT) <= lags).all() and lags.max() <= history.shape[1], "a lag is out of range")
         expect(polynomial.factors.min() >= -1 and polynomial.factors.max() < len(variables), "a factor is unknown")
-        self._dynamics, self._errors = (
-            PolynomialMap(polynomial, variables, history, bounds),
-            numbers(stored["errors"], 1),
-        )
+        self._dynamics = PolynomialMap(polynomial, variables, history, bounds)
+        self._errors = numbers(stored["errors"], 1)
 
     def _tracks(self, values: Floats, inputs: Any) -> Floats:
         return make_tracks(self._scaling.forward(values), self._scaled_inputs(inputs, len(values)))

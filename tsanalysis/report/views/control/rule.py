@@ -1,20 +1,16 @@
 """A control rule on the probed return map."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, floats, literal
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, Axes, floats, literal
 from tsanalysis.report.views import Data
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KIND = "control_rule"
+CURVE = "current"
 TITLE = "Control rule"
 ABOUT = (
     "The return map while the parameter was changed at random in each loop. The split between the colours is its "
@@ -27,10 +23,6 @@ def summary(data: Data) -> str:
         f"Holds orbit {data['word']} (multiplier {number(data['multiplier'])}) by changing {data['parameter']} once a "
         f"cycle, by at most {100 * data['limit']:g} % of {data['nominal']:g}."
     )
-
-
-def drawable(data: Data) -> bool:
-    return len(data["current"]) > 0
 
 
 def table(data: Data) -> tuple[list[str], list[list[Any]]]:

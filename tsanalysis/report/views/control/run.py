@@ -1,15 +1,8 @@
 """The crossings and the parameter's changes in a closed-loop run."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, floats, literal
+from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, RED, Axes, floats, literal
 from tsanalysis.report.views import Data
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 KIND = "control_run"
 TITLE = "Closed-loop control"
