@@ -109,10 +109,16 @@ def test_forecasts_from_origins_see_only_the_past(name):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@pytest.mark.parametrize("settings", [{"n": 0}, {"n": 2, "paths": 0}, {"n": 2, "seed": -1}])
+@pytest.mark.parametrize("settings", [{"n": 0}, {"n": None}, {"n": 10**6, "paths": 10**6}, {"n": 2, "seed": -1}])
 def test_bad_settings_of_a_draw_are_named(name, settings):
     with pytest.raises(ts.InputError, match=f"{[*settings][-1]} must"):
         fitted(name).draw(**settings)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_draws_need_a_whole_state_to_start_from(name):
+    with pytest.raises(ts.InputError, match="longer series"):
+        fitted(name).draw(2, after=[1.0])
 
 
 def test_an_autoregression_finds_its_weights_and_predicts_across_a_gap():

@@ -1,4 +1,4 @@
-"""The files in saved/ were written by release 0.1.0. Every later release must open them: never write them again."""
+"""The files in saved/ were written by a release. Every later one must open them: never write them again."""
 
 import json
 from pathlib import Path
@@ -11,6 +11,7 @@ import tsanalysis as ts
 
 SAVED = Path(__file__).parent / "saved"
 RUNS = json.loads((SAVED / "format-1-runs.json").read_text())
+SHORT_RUNS = json.loads((SAVED / "format-1-short-runs.json").read_text())
 
 
 def run_of(model, name):
@@ -26,6 +27,12 @@ def test_format_1_files_still_give_their_runs(name, tmp_path):
     assert run[[0, 1, 999, 1999]] == pytest.approx(RUNS[name], rel=1e-13, abs=0)
     assert "The model is valid" in str(model) and model.report(tmp_path / "model.html").exists()
     assert np.array_equal(run_of(ts.load_model(model.save(tmp_path / name)), name), run)
+
+
+@pytest.mark.parametrize("name", SHORT_RUNS)
+def test_format_1_files_of_models_that_keep_their_data_still_give_their_runs(name):
+    # These solve equations at each step, whose last bits differ between processors.
+    assert ts.load_model(SAVED / name).simulate(5) == pytest.approx(SHORT_RUNS[name], rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -21,9 +21,9 @@ def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
-def check_whole(name: str, value: object, *, least: int = 1, most: int | None = None) -> None:
-    """Refuse a setting that is neither None nor a whole number in its range."""
-    if value is None:
+def check_whole(name: str, value: object, *, least: int = 1, most: int | None = None, required: bool = False) -> None:
+    """Refuse a setting that is not a whole number in its range. None passes, unless one is `required`."""
+    if value is None and not required:
         return
     whole = isinstance(value, Integral) and not isinstance(value, bool)
     if not whole or int(value) < least or (most is not None and int(value) > most):  # type: ignore[call-overload]

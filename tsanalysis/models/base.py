@@ -14,6 +14,7 @@ from tsanalysis.core.transform import Transform
 from tsanalysis.signal.regression import LEAST_VARIANCE, log_density
 
 PATHS = 400
+_MOST_DRAWN = 10**8
 
 
 class Model(ABC):
@@ -35,12 +36,12 @@ class Model(ABC):
         Entry t predicts `series[t]` from its values up to t - `horizon`, and is NaN where those are lacking.
         With no series, the entries are the `horizon` values that follow the fitted data.
         """
-        check_whole("horizon", horizon)
+        check_whole("horizon", horizon, required=True)
         return self.simulate(horizon) if series is None else self._predict(self._values_of(series), horizon)
 
     def simulate(self, n: int) -> Floats:
         """A free run of `n` values from the end of the fitted data, with noise only if the model is noise-driven."""
-        check_whole("n", n)
+        check_whole("n", n, required=True)
         self._require_valid()
         return self._simulate(n)
 
@@ -49,8 +50,8 @@ class Model(ABC):
 
         They follow the series `after`, by default the fitted data. `seed` is a whole number or a NumPy Generator.
         """
-        check_whole("n", n)
-        check_whole("paths", paths)
+        check_whole("n", n, most=_MOST_DRAWN, required=True)
+        check_whole("paths", paths, most=_MOST_DRAWN // n, required=True)
         if not isinstance(seed, np.random.Generator):
             check_whole("seed", seed, least=0)
         self._require_valid()

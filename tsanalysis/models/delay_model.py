@@ -78,6 +78,10 @@ class DelayModel(Model):
 
     def _draw(self, values: Floats | None, n: int, paths: int, rng: np.random.Generator) -> Floats:
         """Gaps near the end are drawn too, so they add to the doubt."""
+        if values is not None and len(values) < self._reach:
+            raise InputError(
+                f"Draws start from {self._reach} values, and there are {len(values)}. Give a longer series."
+            )
         values = self._last if values is None else values
         return self._run_from(values, np.full(paths, len(values)), n, self._shaken(n, paths, rng))
 

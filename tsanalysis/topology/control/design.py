@@ -47,7 +47,7 @@ def design_control(
     nominal = nominal_value(experiment, parameter)
     if not isinstance(limit, Real) or not 0 < limit < 1:
         raise InputError(f"limit is a share of the parameter, above 0 and below 1, such as 0.05; it is {limit!r}.")
-    check_whole("cycles", cycles or 0, least=_FEWEST_CYCLES)
+    check_whole("cycles", cycles, least=_FEWEST_CYCLES, required=True)
     check_whole("seed", seed, least=0)
     word = None if word is None else checked_word(word)
     if word and len(word) > _LONGEST_WORD:

@@ -82,7 +82,7 @@ class ControlRule(Result, kind="control_rule"):
         control show whether the chaos returns.
         """
         for name, value, least in (("cycles", cycles, 1), ("wait", wait, 0), ("release", release, 0)):
-            check_whole(name, -1 if value is None else value, least=least)
+            check_whole(name, value, least=least, required=True)
         detector = self._detector_for(experiment)
         watch = Watch(experiment, self.parameter, detector)
         values, changes, misses = self._steer(watch, cycles, cycles + wait)

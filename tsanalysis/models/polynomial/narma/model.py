@@ -77,7 +77,7 @@ class Narma(GlobalModel):
 
         With no series, the entries are the `horizon` values that follow the fitted data.
         """
-        check_whole("horizon", horizon)
+        check_whole("horizon", horizon, required=True)
         if series is None:
             return self.simulate(horizon, inputs=inputs, noise=False)
         return self._predict(self._values_of(series), horizon, inputs)
@@ -88,7 +88,7 @@ class Narma(GlobalModel):
         With `noise`, the run is driven by the model's own one-step errors, resampled. That is the default only for a
         noise-driven model, whose run is unlike the data without them.
         """
-        check_whole("n", n)
+        check_whole("n", n, required=True)
         check_whole("seed", seed, least=0)
         self._require_valid()
         if noise is None:

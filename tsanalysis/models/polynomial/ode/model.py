@@ -79,7 +79,7 @@ class GlobalOde(GlobalModel):
         check_whole("degree", self.degree, most=100)
         check_whole("terms", self.terms)
         check_whole("window", self.window, least=7 if self.dimension else 5)
-        check_whole("seed", -1 if self.seed is None else self.seed, least=0)
+        check_whole("seed", self.seed, least=0, required=True)
         if self.window is not None and (self.window % 2 == 0 or self.window > len(values)):
             raise InputError(f"window must be an odd number of samples, at most {len(values):,}, not {self.window}.")
         check_memory(2 * min(len(values), MOST_ROWS), self.dimension or 4, self.degree or 1)
