@@ -44,7 +44,7 @@ def check_settings(model: Any, record: Record) -> tuple[Request, Ints | None]:
     check_whole("degree", model.degree, most=100)
     check_whole("noise_lags", model.noise_lags, least=0, most=100)
     check_whole("input_lags", model.input_lags, least=0, most=longest)
-    check_whole("seed", -1 if model.seed is None else model.seed, least=0)
+    check_whole("seed", model.seed, least=0, required=True)
     degree, terms, factors = model.degree, model.terms, None
     if _is_list(terms):
         if model.lags is not None or degree is not None or inputs:
