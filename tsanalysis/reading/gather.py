@@ -5,7 +5,7 @@ from dataclasses import replace
 from tsanalysis.core.errors import InputError
 from tsanalysis.reading.choosing import NotThere, matching
 from tsanalysis.reading.found import Found, Unreadable, with_distinct_names
-from tsanalysis.reading.layout import series_in
+from tsanalysis.reading.layouts.choice import series_in
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.words import listed, quoted

@@ -12,16 +12,16 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Series
-from tsanalysis.reading.decoding import decode
-from tsanalysis.reading.delimited import split_text
+from tsanalysis.reading.formats.decoding import decode
+from tsanalysis.reading.formats.delimited import split_text
+from tsanalysis.reading.formats.frames import array_series, array_table, frame_table
+from tsanalysis.reading.formats.workbook import sheets
 from tsanalysis.reading.found import Found, Unreadable, without_empty
-from tsanalysis.reading.frames import array_series, array_table, frame_table
 from tsanalysis.reading.gather import gather
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.source import ARRAY_MARK, WORKBOOK_MARKS, load, load_array, source_name, source_stem
 from tsanalysis.reading.table import Table, find_tables
 from tsanalysis.reading.words import listed, quoted
-from tsanalysis.reading.workbook import sheets
 
 
 def read(

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from tsanalysis.reading.dates import looks_like_date
+from tsanalysis.reading.timing.dates import looks_like_date
 
 # The kinds of cell. From NUMBER on they are data; a QUANTITY is a number with its unit.
 EMPTY, MISSING, TEXT, NUMBER, QUANTITY, DATE = range(6)

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years, unit_in
 from tsanalysis.core.series import Floats
-from tsanalysis.reading import dates
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.meanings import names_a_counter, time_role
 from tsanalysis.reading.options import Options
+from tsanalysis.reading.timing import dates
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, quoted
 
 _CLOCK_PARTS = {"hour": 3600e6, "minute": 60e6, "second": 1e6}

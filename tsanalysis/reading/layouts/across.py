@@ -17,8 +17,8 @@ from tsanalysis.reading.found import Found, make_series
 from tsanalysis.reading.meanings import names_a_coordinate, names_a_group, time_role
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table, named_table
-from tsanalysis.reading.time_axis import is_time_column, time_from
-from tsanalysis.reading.time_columns import TimeAxis
+from tsanalysis.reading.timing.choice import is_time_column, time_from
+from tsanalysis.reading.timing.columns import TimeAxis
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, classify, listed, quoted
 
 # X1971 is what R makes of 1971.

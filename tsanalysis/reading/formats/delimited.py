@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.reading.aligned import aligned_splitter, split_words
 from tsanalysis.reading.cells import Cells, Row, collect
+from tsanalysis.reading.formats.aligned import aligned_splitter, split_words
 from tsanalysis.reading.options import MOST_CELLS, Options, check_size
 from tsanalysis.reading.words import EMPTY, NUMBER, TEXT, classify
 

@@ -9,11 +9,11 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.sampling.grid import MOST_VALUES
 from tsanalysis.core.sampling.index import index_times
 from tsanalysis.reading.cells import collect
+from tsanalysis.reading.formats.workbook import cell_text
 from tsanalysis.reading.found import Found, make_series
 from tsanalysis.reading.options import Options, check_size
 from tsanalysis.reading.table import Table, named_table
 from tsanalysis.reading.words import classify, tidy
-from tsanalysis.reading.workbook import cell_text
 
 
 def frame_table(frame: Any, options: Options) -> Table:

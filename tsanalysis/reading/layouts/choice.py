@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.reading.across import series_across, times_across
 from tsanalysis.reading.choosing import matching
-from tsanalysis.reading.down import series_down
 from tsanalysis.reading.found import Found
+from tsanalysis.reading.layouts.across import series_across, times_across
+from tsanalysis.reading.layouts.down import series_down
+from tsanalysis.reading.layouts.wrapped import wrapped_series
 from tsanalysis.reading.meanings import time_role
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.words import NUMBER, TEXT, name_key
-from tsanalysis.reading.wrapped import wrapped_series
 
 _FEWEST_VALUES_IN_A_ROW = 20
 _FEWEST_ROWS = 10

@@ -18,8 +18,8 @@ from tsanalysis.reading.found import Found, Unreadable, make_series
 from tsanalysis.reading.groups import Keys, Labels, combine, find_labels, labels_in, restarts
 from tsanalysis.reading.options import MOST_SERIES, Options
 from tsanalysis.reading.table import Table
-from tsanalysis.reading.time_axis import find_time, is_time_column, time_from, with_calendar_names
-from tsanalysis.reading.time_columns import TimeAxis
+from tsanalysis.reading.timing.choice import find_time, is_time_column, time_from, with_calendar_names
+from tsanalysis.reading.timing.columns import TimeAxis
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, listed, quoted, without_unit
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from tsanalysis.core.sampling.grid import Grid, grid_for
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years
 from tsanalysis.core.series import Floats
-from tsanalysis.reading.across import row_by_row
 from tsanalysis.reading.column import Column, stray_words_note
-from tsanalysis.reading.dates import from_parts, month_number
 from tsanalysis.reading.found import Found, make_series
+from tsanalysis.reading.layouts.across import row_by_row
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
+from tsanalysis.reading.timing.dates import from_parts, month_number
 from tsanalysis.reading.words import EMPTY, NUMBER
 
 

@@ -13,7 +13,7 @@ from tsanalysis.core.sampling.units import look_like_years
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.meanings import names_a_group, time_role
 from tsanalysis.reading.options import Options
-from tsanalysis.reading.time_columns import (
+from tsanalysis.reading.timing.columns import (
     TimeAxis,
     clock_times,
     from_column,
@@ -23,7 +23,7 @@ from tsanalysis.reading.time_columns import (
     month_numbers,
     with_clock,
 )
-from tsanalysis.reading.trends import advances, is_counter, is_lattice, rises
+from tsanalysis.reading.timing.trends import advances, is_counter, is_lattice, rises
 from tsanalysis.reading.words import DATE, NUMBER, TEXT, quoted
 
 # Names that are as likely to head measurements: T for temperature, S for salinity, "min" for a minimum.

@@ -1,0 +1,1 @@
+"""From a table to its series, whichever way they run."""
