@@ -1,5 +1,6 @@
 """The spacing of dated visits, where months and years count as equal although their lengths differ."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,11 @@ Dates = NDArray[np.datetime64]
 
 SECONDS = {"day": 86400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
 _MONTH_DAYS = 365.25 / 12
+# Periods of so many months, and the months in which they may open. Water years open in October, many others in July.
+_OPENING_MONTHS = {12: (0, 9, 6, 3, 8, 10, 11, 7, 5, 4, 2, 1), 6: (0,), 3: (0, 2)}
+_A_MONDAY = np.datetime64("1970-01-05")
+_FEWEST_PERIODS = 8
+_FILLED = 0.7
 
 
 def elapsed(moments: NDArray[np.datetime64 | np.timedelta64]) -> tuple[Times, str]:
@@ -21,10 +27,17 @@ def elapsed(moments: NDArray[np.datetime64 | np.timedelta64]) -> tuple[Times, st
     return seconds / SECONDS[unit], unit
 
 
+def in_usual_unit(seconds: Times) -> tuple[Times, str]:
+    """Lengths of time in the largest unit that their usual spacing fills."""
+    known = np.unique(seconds[np.abs(seconds) < 1e12])
+    unit = elapsed(np.rint(known * 1e6).astype("m8[us]"))[1] if len(known) else "second"
+    return seconds / SECONDS[unit], unit
+
+
 def calendar_lattice(dates: Dates, days: Times) -> tuple[Lattice, str] | None:
     """Monthly, quarterly or yearly visits, with their unit. The dates are sorted and distinct."""
     usual = np.median(np.diff(days))
-    if usual < 26:
+    if usual < 26 and not is_once_a_month(dates):
         return None
     months = dates.astype("M8[M]")
     numbers = months.astype(float)
@@ -40,11 +53,41 @@ def calendar_lattice(dates: Dates, days: Times) -> tuple[Lattice, str] | None:
     near = jittered_lattice(days / _MONTH_DAYS)
     if near and abs(near.step / max(round(near.step), 1) - 1) < 0.015:
         return _in_unit(replace(near, step=float(round(near.step))))
+    for length, openings in _OPENING_MONTHS.items():
+        if (not near or abs(near.step / length - 1) < 0.1) and (once := _once_in_each(numbers, length, openings)):
+            return _in_unit(once)
     years = dates.astype("M8[Y]").astype(float)
     if usual > 300 and np.mean(np.diff(years) == 0) <= 0.1 and not near:
         return _in_unit(replace(whole_lattice(years), step=12 * whole_lattice(years).step, jittered=True))
-    if usual < 36 and (one_a_month or (np.mean(np.diff(numbers) == 0) <= 0.05 and not near)):
+    shared = np.mean(np.diff(numbers) == 0)
+    is_seasonal = len(dates) >= 12 and len(np.unique(numbers % 12)) <= 9
+    monthly = usual < 36 or (usual < 300 and not near and (one_a_month or is_seasonal))
+    if monthly and (one_a_month or (shared <= (0.1 if is_seasonal else 0.05) and not near)):
         return _in_unit(replace(whole_lattice(numbers), jittered=True))
+    return None
+
+
+def is_once_a_month(dates: Dates) -> bool:
+    """Whether several sorted dates each have a calendar month to themselves."""
+    return len(dates) > 5 and bool(np.all(np.diff(dates.astype("M8[M]").astype(np.int64)) > 0))
+
+
+def clock_lattice(dates: Dates) -> tuple[Lattice, str] | None:
+    """One visit in each week, day, hour or minute, at any moment of it, with their unit."""
+    seconds = (dates - _A_MONDAY) / np.timedelta64(1, "s")
+    week = [day * SECONDS["day"] for day in range(7)]
+    for count, unit, openings in ((7, "day", week), *((1, unit, [0.0]) for unit in ("day", "hour", "minute"))):
+        if once := _once_in_each(seconds, count * SECONDS[unit], openings):
+            return replace(once, step=float(count)), unit
+    return None
+
+
+def _once_in_each(times: Times, length: float, openings: Sequence[float]) -> Lattice | None:
+    """Visits that each have a period to themselves and leave few empty. The periods may open at any of `openings`."""
+    for opening in openings if len(times) >= _FEWEST_PERIODS else ():
+        periods = (times - opening) // length
+        if np.diff(periods).min() > 0 and np.mean(np.diff(periods) == 1) >= _FILLED:
+            return Lattice(periods - periods[0], float(length), jittered=True)
     return None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.sampling.calendar import SECONDS, elapsed
+from tsanalysis.core.sampling.calendar import elapsed, in_usual_unit
 from tsanalysis.core.sampling.spacing import exact_lattice
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years, unit_in
 
@@ -36,10 +36,9 @@ def index_times(index: Any) -> tuple[NDArray[Any], str] | None:
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
         raise InputError("The index has missing times. Drop those rows, or pass .to_numpy() to ignore the index.")
     if index.dtype.kind == "M":
-        return _dates(index), "day"
+        return plain_dates(index), "day"
     if index.dtype.kind == "m":
-        unit = elapsed(np.unique(index.to_numpy()))[1]
-        return index.to_numpy() / np.timedelta64(1, "s") / SECONDS[unit], unit
+        return in_usual_unit(index.to_numpy() / np.timedelta64(1, "s"))
     return _numbers(index)
 
 
@@ -57,18 +56,23 @@ def _converted(index: Any) -> Any:
     return None
 
 
-def _dates(index: Any) -> NDArray[np.datetime64]:
+def plain_dates(index: Any) -> NDArray[np.datetime64]:
+    """An index of dates or periods without its time zone. A period counts as its start."""
+    if hasattr(index, "asfreq"):
+        return index.to_timestamp().to_numpy()
     if index.tz is None:
         return index.to_numpy()
     # Daily visits follow the wall clock through daylight saving; faster ones follow elapsed time.
     local = index.tz_localize(None).to_numpy()
-    return local if elapsed(np.unique(local))[1] == "day" else index.tz_convert(None).to_numpy()
+    known = np.unique(local[np.isfinite(local)])
+    return local if len(known) == 0 or elapsed(known)[1] == "day" else index.tz_convert(None).to_numpy()
 
 
 def _numbers(index: Any) -> tuple[NDArray[np.float64], str] | None:
     times = index.to_numpy(dtype=float)
     if index.name is not None or index.dtype.kind == "f":
-        return times, unit_in(str(index.name)) or UNKNOWN_UNIT
+        are_years = look_like_years(times) and times.min() > 1700
+        return times, unit_in(str(index.name)) or ("year" if are_years else UNKNOWN_UNIT)
     # Unnamed whole numbers may be row labels that sorting, filtering or joining left behind.
     if np.any(np.diff(times) <= 0) or not exact_lattice(times):
         return None
