@@ -3,31 +3,51 @@
 from __future__ import annotations
 
 import itertools
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date, time, timedelta
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.series import Floats
 from tsanalysis.reading.options import MOST_CELLS, MOST_COLUMNS, Options, check_size
-from tsanalysis.reading.words import MISSING, NUMBER, TEXT, classify, tidy
+from tsanalysis.reading.timing.durations import duration_text
+from tsanalysis.reading.words import EMPTY, MISSING, NUMBER, TEXT, classify, tidy
 
 Codes = NDArray[np.int32]
 # A row's number in its file, and its cells.
 Row = tuple[int, Sequence[str]]
 
 _LONG_ROW = 2000
+# A typed number 2.015 is just that, but the text "2.015" may be 2015. Such a text is marked with a space at its end.
+_GROUPED = re.compile(r"\s*[-+]?\d{1,3}\.\d{3}")
+
+
+class Texts(Protocol):
+    def __getitem__(self, code: Any, /) -> str: ...
+
+
+@dataclass(frozen=True)
+class _NumberTexts:
+    """Numbers that are spelt only when a message or a label needs one."""
+
+    values: Floats
+
+    def __getitem__(self, code: Any, /) -> str:
+        return "" if code == 0 else "NA" if np.isnan(self.values[code]) else cell_text(float(self.values[code]))
 
 
 @dataclass(frozen=True)
 class Vocabulary:
     """The distinct texts of a sheet, with the kind of each and its value under either decimal mark. Text 0 is empty."""
 
-    texts: list[str]
+    texts: Texts
     kinds: NDArray[np.int8]
     with_point: Floats
     with_comma: Floats
@@ -97,13 +117,42 @@ def collect(rows: Iterable[Row], options: Options, separator: str | None = None)
     return Cells(padded, np.array(lines, np.int32), np.array(lengths, np.int32), vocabulary, separator)
 
 
+def numeric_cells(numbers: np.ndarray, missing: Sequence[str] = ()) -> Cells:
+    """Cells from a matrix, without the detour through text."""
+    levels, codes = np.unique(numbers.astype(float), return_inverse=True)
+    values = np.r_[np.nan, levels]
+    absent = np.isnan(values) | np.isin(values, [classify(code)[1] for code in missing])
+    kinds = np.where(absent, MISSING, NUMBER).astype(np.int8)
+    kinds[0] = EMPTY
+    rows, width = numbers.shape
+    return Cells(
+        codes.reshape(rows, width).astype(np.int32) + 1,
+        np.arange(1, rows + 1, dtype=np.int32),
+        np.full(rows, width, np.int32),
+        Vocabulary(_NumberTexts(values), kinds, values, values),
+    )
+
+
+def cell_text(cell: Any) -> str:
+    """A typed value as the text that reads back as the same value."""
+    if isinstance(cell, float):
+        return repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, str):
+        return f"{cell} " if _GROUPED.fullmatch(cell) else cell
+    if isinstance(cell, date | time):
+        return cell.isoformat()
+    if isinstance(cell, timedelta):
+        return duration_text(cell.total_seconds())
+    return "" if cell is None else str(cell)
+
+
 def _examine(texts: list[str], options: Options, typed: bool) -> Vocabulary:
     found = np.fromiter(map(classify, texts), "i1,f8,f8", len(texts))
     kinds, with_point, with_comma = found["f0"], found["f1"], found["f2"]
     if typed:
-        # A workbook's 1.234 is a number already, never a spelling of 1234.
         for code in np.flatnonzero(np.abs(with_comma) > np.abs(with_point)):
-            with_comma[code] = with_point[code]
+            if _GROUPED.fullmatch(texts[code]):
+                with_comma[code] = with_point[code]
     for code_text in options.missing or ():
         kind, value, other = classify(code_text)
         if kind == NUMBER:

@@ -22,13 +22,27 @@ Item = TypeVar("Item", bound=Named)
 _LIKENESSES: tuple[Callable[[str], str], ...] = (str, str.casefold, name_key, lambda name: name_key(without_unit(name)))
 
 
-def matching(items: Sequence[Item], wanted: str | None) -> list[Item]:
+def matching(items: Sequence[Item], wanted: str) -> list[Item]:
     """The items of that name: exactly, or else whatever the case, spacing and unit."""
-    for at, form in enumerate(_LIKENESSES if wanted is not None else ()):
-        target = _LIKENESSES[min(at, 2)](str(wanted))
+    for at, form in enumerate(_LIKENESSES):
+        target = _LIKENESSES[min(at, 2)](wanted)
         if found := [item for item in items if form(item.name) == target]:
             return found
     return []
+
+
+def sheet_named(names: list[str], wanted: str, kind: str) -> str:
+    """The sheet, or other `kind` of part of a file, with that name or number."""
+    matches = [name for name in names if name == wanted] or [
+        name for name in names if name_key(name) == name_key(wanted)
+    ]
+    if matches:
+        return matches[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(
+        f"There is no {kind} {quoted(wanted)}. Choose {listed(list(map(quoted, names)))}, or count from 1."
+    )
 
 
 def columns_named(columns: list[Column], wanted: str, option: str) -> list[Column]:

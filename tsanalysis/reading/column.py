@@ -13,6 +13,7 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.sampling.units import words_of
 from tsanalysis.core.series import Floats
 from tsanalysis.reading.cells import Codes, Vocabulary
+from tsanalysis.reading.meanings import time_role
 from tsanalysis.reading.words import DATE, NUMBER, QUANTITY, TEXT, listed, quoted, tidy, unit_beside, without_unit
 
 _NEGATIVE_CODES = (
@@ -54,6 +55,8 @@ class Column:
     lines: Codes
     vocabulary: Vocabulary
     style: NumberStyle
+    # The part of a date that the column holds, where its heading alone does not say so.
+    taken_as: str | None = None
 
     @property
     def name(self) -> str:
@@ -64,6 +67,11 @@ class Column:
     def words(self) -> list[str]:
         """The words of the heading, without its unit."""
         return words_of(without_unit(self.heading))
+
+    @property
+    def time_role(self) -> str | None:
+        """What the column is named for, if that is a date, a time or a part of one."""
+        return self.taken_as or time_role(self.heading)
 
     @cached_property
     def kinds(self) -> NDArray[np.int8]:
@@ -126,7 +134,7 @@ class Column:
             notes.append(f"Points separate thousands, as in {self.cite(either[0][:1])} (--decimal sets this).")
         elif mark == "comma" and (len(either[1]) or only_comma.any()):
             notes.append("The decimal mark is a comma (--decimal sets this).")
-        elif len(either[0]) and self.style.separator == ";" and not (self.style.usual or only_point.any()):
+        elif len(either[0]) and not (self.style.given or only_point.any()) and self._may_group(either[0]):
             notes.append(f"The point in {self.cite(either[0][:1])} was taken as a decimal one (--decimal sets this).")
         if odd.any():
             notes.append(
@@ -148,6 +156,16 @@ class Column:
     def _unit_of(self, code: int) -> str:
         return unit_beside(self.vocabulary.texts[code])
 
+    def _may_group(self, like_1p234: NDArray[np.intp]) -> bool:
+        """Whether points that were taken as decimal ones could well have separated thousands."""
+        return (self.style.separator in (";", None) and not self.style.usual) or self._dwarfed(like_1p234)
+
+    def _dwarfed(self, like_1p234: NDArray[np.intp]) -> bool:
+        """Whether 2.015 and the like stand beside whole numbers that are far larger, such as 751."""
+        point, comma = self._readings
+        plain = np.abs(point[point == comma])
+        return len(plain) > 0 and not np.any(plain % 1) and np.median(plain) > 10 * np.median(np.abs(point[like_1p234]))
+
     def _decimal_mark(
         self, points: int, commas: int, like_1p234: NDArray[np.intp], like_1c234: NDArray[np.intp]
     ) -> str:
@@ -160,6 +178,11 @@ class Column:
         plain = np.abs(point[point == comma])
         # Counts of 12 and 345 beside 1,234, and no 1234: the mark groups thousands.
         grouped = np.sum(plain >= 10) >= max(1, len(plain) / 3) and plain.max() < 1000
+        # What a workbook holds as text was typed by a person, whatever its other cells are like.
+        if self.style.separator is None and len(like_1p234) > len(like_1c234) and self._dwarfed(like_1p234):
+            return "comma"
+        if self.style.separator is None and len(like_1c234) > len(like_1p234) and grouped:
+            return "point"
         if self.style.usual or self.style.separator == ",":
             return self.style.usual or "point"
         if len(like_1p234) >= len(like_1c234):

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
-from tsanalysis.core.sampling.grid import Grid
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.grid import Grid, grid_for
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, amount
 from tsanalysis.core.series import Floats, Series, as_series, on_grid
 from tsanalysis.reading.column import without_codes
-from tsanalysis.reading.options import Options
+from tsanalysis.reading.options import Options, check_length
 
 _FEWEST_TO_THIN = 8
 
@@ -31,17 +33,71 @@ Found = Series | Unreadable
 def make_series(name: str, values: Floats, grid: Grid | None, notes: Iterable[str], options: Options) -> Found:
     """The series of one value for each row, on its grid if the rows have times."""
     notes = list(notes)
+    if grid is None:
+        check_length(len(values))
     if options.missing is None:
         values = without_codes(values, notes)
     if not np.isfinite(values).any():
         return Unreadable(name, empty=True)
     if grid is None:
-        return as_series(Series(values, name=name, notes=tuple(notes)), options.step)
-    series = _thinned(on_grid(grid, values, name, notes))
-    if options.step is None or np.isclose(options.step, series.step, rtol=1e-9, atol=0):
+        series = Series(values, name=name, notes=tuple(notes))
+        return in_given_steps(series, options) if options.span or options.combine else as_series(series, options.number)
+    series = on_grid(grid, values, name, [*notes, *_short_sums_note(values, grid)])
+    return stepped_as_asked(series if options.span else _thinned(series), options)
+
+
+def grid_as_asked(times: np.ndarray, unit: str, options: Options) -> Grid:
+    """The grid for rows at these times. Where rows are only numbered, a span says how far apart they are."""
+    step = None if _only_labels(options, unit) and times.dtype.kind != "M" else options.step
+    return grid_for(times, unit, step, options.combine)
+
+
+def in_given_steps(series: Series, options: Options) -> Series:
+    """An even series with the user's step: relabelled by a number, or gathered into the periods of a span."""
+    if options.span is None and options.combine:
+        raise no_time_to_combine()
+    if options.span is None or _only_labels(options, series.unit):
+        return stepped_as_asked(series, options)
+    if series.unit == "sample" and not options.span.fits(series.unit):
+        raise no_time_to_combine()
+    positions = np.arange(len(series))
+    dated = isinstance(series.start, datetime)
+    times = np.array(series.times_at(positions), "M8[us]") if dated else series.start + series.step * positions  # type: ignore[operator]
+    grid = grid_as_asked(times, series.unit, options)
+    gathered = on_grid(grid, series.values, series.name, [*series.notes, *_short_sums_note(series.values, grid)])
+    return replace(gathered, interpolated=series.interpolated)
+
+
+def no_time_to_combine() -> InputError:
+    """The refusal of `combine` where no rows can share a time."""
+    return InputError(
+        "No values share a time or a period, so there is nothing to combine. Name the time with --time, or give a "
+        'span with --step: "1 second" or the like if the step is known, and otherwise "10 samples".'
+    )
+
+
+def stepped_as_asked(series: Series, options: Options) -> Series:
+    """A series with its step replaced, if the user's step does that."""
+    if options.span and _only_labels(options, series.unit):
+        note = f"The values were taken as {options.span} apart."
+        return replace(series, step=options.span.count, unit=options.span.unit, start=0.0, notes=(*series.notes, note))
+    if options.number is None or np.isclose(options.number, series.step, rtol=1e-9, atol=0):
         return series
-    note = f"The given step of {options.step:g} replaces the {amount(series.step, series.unit)} of the time column."
-    return replace(series, step=options.step, unit=UNKNOWN_UNIT, start=0.0, notes=(*series.notes, note))
+    note = f"The given step of {options.number:g} replaces the {amount(series.step, series.unit)} of the time column."
+    if options.combine:
+        note += f' To combine values over periods, give it with its unit: "{amount(options.number, series.unit)}".'
+    return replace(series, step=options.number, unit=UNKNOWN_UNIT, start=0.0, notes=(*series.notes, note))
+
+
+def _only_labels(options: Options, unit: str) -> bool:
+    return bool(options.span and unit == "sample" and not options.span.fits(unit) and not options.combine)
+
+
+def _short_sums_note(values: Floats, grid: Grid) -> list[str]:
+    if grid.combine != "sum" or (seen := np.isfinite(values)).all():
+        return []
+    short = np.intersect1d(grid.positions[seen], grid.positions[~seen])
+    return [f"Missing values were left out of {amount(len(short), 'sum')}, which may be low."] if len(short) else []
 
 
 def _thinned(series: Series) -> Series:

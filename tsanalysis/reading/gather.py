@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.series import Series
 from tsanalysis.reading.choosing import NotThere, matching
-from tsanalysis.reading.found import Found, Unreadable, with_distinct_names
+from tsanalysis.reading.found import Found, Unreadable, in_given_steps, with_distinct_names
 from tsanalysis.reading.layouts.choice import series_in
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
@@ -14,26 +15,56 @@ _FEWEST_ROWS = 5
 
 
 def gather(tables: list[Table], options: Options, stem: str) -> list[Found]:
-    """What the options select. `column` is tried as a heading, then as a series' name, then as a column's number."""
+    """What the options select. A `column` is tried as a heading, then as a series' name, then as a column's number."""
     if not tables:
         raise InputError("It holds no numbers. Check that it is the right file, and that its values are not all text.")
-    if options.column is None:
+    if not options.column:
         return _named(_from_tables(_without_scraps(tables), options, stem))
-    if holders := [table for table in tables if matching(table.columns, options.column)]:
-        found = _named(_from_tables(holders, options, stem))
-        return [item for item in found if item.name == options.column] or found
-    pairs = _from_tables(tables, replace(options, column=None), stem)
-    found = _named(pairs)
-    bare = {id(item) for item in matching([item for _, item in pairs], options.column)}
-    chosen = matching(found, options.column) or [
-        item for item, (_, own) in zip(found, pairs, strict=True) if id(own) in bare
-    ]
-    if chosen:
-        return chosen
-    if options.column.isdecimal() and 1 <= int(options.column) <= len(tables[0].columns):
-        return gather(tables[:1], replace(options, column=tables[0].columns[int(options.column) - 1].name), stem)
+    headings = [name for name in options.column if any(matching(table.columns, name) for table in tables)]
+    chosen: list[Found] = []
+    if others := [name for name in options.column if name not in headings]:
+        pairs = _from_tables(tables, replace(options, column=()), stem)
+        found = _named(pairs)
+        for name in others:
+            if series := _series_named(name, found, [item for _, item in pairs]):
+                chosen += [item for item in series if item not in chosen]
+            elif name.isdecimal() and 1 <= int(name) <= len(tables[0].columns):
+                tables = tables[:1] if len(options.column) == 1 else tables
+                headings.append(tables[0].columns[int(name) - 1].name)
+            else:
+                raise _no_series(name, found)
+    headed = _under_headings(tables, replace(options, column=tuple(headings)), stem) if headings else []
+    return headed + [item for item in chosen if item.name not in {each.name for each in headed}]
+
+
+def chosen_channels(found: list[Found], options: Options) -> list[Found]:
+    """What the options select among series that come from no table."""
+    if options.time not in (None, "none") or options.by:
+        raise InputError("It has channels, but no columns of times or labels. Leave out --time and --by.")
+    chosen: list[Found] = []
+    for name in options.column:
+        numbered = found[int(name) - 1 : int(name)] if name.isdecimal() else []
+        if not (series := matching(found, name) or numbered):
+            raise _no_series(name, found)
+        chosen += [item for item in series if item not in chosen]
+    return chosen or found
+
+
+def _under_headings(tables: list[Table], options: Options, stem: str) -> list[Found]:
+    holders = [table for table in tables if any(matching(table.columns, name) for name in options.column)]
+    found = _named(_from_tables(holders, options, stem))
+    exact = [item for item in found if item.name in options.column]
+    return exact if len(exact) == len(options.column) else found
+
+
+def _series_named(name: str, found: list[Found], without_sheets: list[Found]) -> list[Found]:
+    bare = {id(item) for item in matching(without_sheets, name)}
+    return matching(found, name) or [item for item, own in zip(found, without_sheets, strict=True) if id(own) in bare]
+
+
+def _no_series(name: str, found: list[Found]) -> InputError:
     names = listed([quoted(item.name) for item in found], 20)
-    raise InputError(f"There is no column or series {quoted(options.column)}. The series are {names}.")
+    return InputError(f"There is no column or series {quoted(name)}. The series are {names}.")
 
 
 def _without_scraps(tables: list[Table]) -> list[Table]:
@@ -53,7 +84,7 @@ def _from_tables(tables: list[Table], options: Options, stem: str) -> list[tuple
     for table in tables:
         try:
             name = table.sheet if len(tables) > 1 and table.sheet else stem
-            found += [(table.sheet, item) for item in series_in(table, options, name)]
+            found += [(table.sheet, item) for item in _series_of(table, options, name)]
         except InputError as error:
             faults.append((table, error))
     faults.sort(key=lambda fault: isinstance(fault[1], NotThere))
@@ -65,6 +96,18 @@ def _from_tables(tables: list[Table], options: Options, stem: str) -> list[tuple
     return found + [
         ("", Unreadable(_place(table), str(fault))) for table, fault in faults if not isinstance(fault, NotThere)
     ]
+
+
+def _series_of(table: Table, options: Options, stem: str) -> list[Found]:
+    """The table's series, with the step that the file states where they have no time of their own."""
+    options = replace(options, layout=table.layout or options.layout)
+    if table.stated and options.number is None:
+        plain = replace(options, step=None, combine=None)
+        found = list(series_in(table, plain, stem))
+        timed = [table.stated.applied(item) if isinstance(item, Series) else item for item in found]
+        if options == plain or timed != found:
+            return [in_given_steps(item, options) if isinstance(item, Series) else item for item in timed]
+    return list(series_in(table, options, stem))
 
 
 def _named(found: list[tuple[str, Found]]) -> list[Found]:

@@ -4,16 +4,27 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.reading.column import Column
-from tsanalysis.reading.meanings import could_name_values, names_a_coordinate, names_a_group
+from tsanalysis.reading.meanings import (
+    could_name_values,
+    names_a_coordinate,
+    names_a_group,
+    names_a_place,
+    names_a_quantity,
+    names_a_species,
+    names_a_visit,
+    names_an_identifier,
+)
 from tsanalysis.reading.words import EMPTY, NUMBER, TEXT, listed, quoted
 
 Keys = NDArray[np.intp]
 
+BLANK = "(blank)"
 _FEWEST_ROWS = 3
 _MOST_CANDIDATES = 30
 
@@ -27,6 +38,10 @@ class Labels:
     column: Column | None = None
     notes: tuple[str, ...] = ()
 
+    def name_at(self, row: int | np.integer) -> str:
+        """The label of one row."""
+        return self.names[self.keys[row]]
+
 
 def labels_in(column: Column, times: Keys | None) -> Labels:
     """A column as labels. Spellings that differ only in case or a final stop are one label."""
@@ -36,7 +51,7 @@ def labels_in(column: Column, times: Keys | None) -> Labels:
     if blank.mean() >= 0.5 and not blank[0] and (times is None or _opens_runs(~blank, times)):
         notes.append(f"A blank {quoted(column.name)} was taken to repeat the one above.")
         which = which[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
-    exact = Labels(which, [text or "(blank)" for text in texts], column, tuple(notes))
+    exact = Labels(which, [text or BLANK for text in texts], column, tuple(notes))
     key_of: dict[str, int] = {}
     loose = np.array([key_of.setdefault(text.casefold().rstrip("."), len(key_of)) for text in texts])[which]
     same = np.unique(texts, return_inverse=True)[1][which] if len(key_of) < len(texts) else which
@@ -61,7 +76,9 @@ def find_labels(columns: list[Column], times: Keys | None, *, spare_values: bool
     ]
     if not possible or (len(columns[0].codes) < 2 * _FEWEST_ROWS and times is None):
         return []
-    candidates = [labels_in(column, times) for column in possible[:_MOST_CANDIDATES]]
+    if len(possible) > _MOST_CANDIDATES:
+        possible = sorted(possible, key=lambda column: not names_a_group(column.words))[:_MOST_CANDIDATES]
+    candidates = [labels_in(column, times) for column in possible]
     rows = len(candidates[0].keys)
     keys = np.zeros(rows, np.intp)
     chosen: list[Labels] = []
@@ -74,7 +91,34 @@ def find_labels(columns: list[Column], times: Keys | None, *, spare_values: bool
         keys, chosen = combine(keys, labels.keys), [*chosen, labels]
     if times is None and not chosen:
         chosen = [labels for labels in candidates if labels.column.kind == TEXT and _in_blocks(labels.keys)][:1]  # type: ignore[union-attr]
-    return sorted(chosen, key=lambda labels: labels.column.place)  # type: ignore[union-attr]
+    return [_by_species_name(labels, candidates) for labels in sorted(chosen, key=lambda labels: labels.column.place)]  # type: ignore[union-attr]
+
+
+def unlike_things(columns: list[Column], times: Keys | None) -> list[Labels]:
+    """The species and the quantity that a row is about. Rows that differ in these are never combined unasked."""
+    repeats = times is None or len(times) >= 1.5 * _count(times)
+    species = [c for c in columns if names_a_species(c.words) and (c.kind == TEXT or (c.kind == NUMBER and repeats))]
+    best = sorted(species, key=lambda column: (not holds_species_names(column), np.sum(column.kinds == EMPTY)))[:1]
+    quantities = [column for column in columns if column.kind == TEXT and names_a_quantity(column.words)][:1]
+    return [labels_in(column, times) for column in columns if column in best + quantities]
+
+
+def holds_species_names(column: Column) -> bool:
+    """Whether a column gives species by name, and not by a code such as DM or bcnh."""
+    if column.kind != TEXT or not names_a_species(column.words) or names_an_identifier(column.words):
+        return False
+    return any(len(text) > 6 or text.istitle() for text in column.distinct()[0]) or "name" in column.words
+
+
+def joint_keys(labels: list[Labels], rows: int) -> Keys:
+    """One key for each combination of the labels."""
+    return reduce(combine, (each.keys for each in labels), np.zeros(rows, np.intp))
+
+
+def rows_of_groups(keys: Keys) -> list[Keys]:
+    """The rows of each group, with the groups in the order of the file."""
+    order = np.argsort(keys, kind="stable")
+    return sorted(np.split(order, np.flatnonzero(np.diff(keys[order])) + 1), key=lambda rows: rows[0])
 
 
 def restarts(keys: Keys, times: Keys, lines: NDArray[np.int32], titles: tuple[tuple[int, str], ...]) -> Labels | None:
@@ -108,6 +152,15 @@ def _count(keys: Keys, more: Keys | None = None) -> int:
     return len(np.unique(keys if more is None else keys * (more.max() + 1) + more))
 
 
+def _by_species_name(labels: Labels, candidates: list[Labels]) -> Labels:
+    """The species' names in place of codes that split the rows in the same way."""
+    assert labels.column is not None
+    if holds_species_names(labels.column) or names_a_place(labels.column.words):
+        return labels
+    named = (other for other in candidates if other.column and holds_species_names(other.column))
+    return next((n for n in named if _count(n.keys) == _count(labels.keys) == _count(n.keys, labels.keys)), labels)
+
+
 def _few_levels(column: Column) -> bool:
     return 1 < len(np.unique(column.codes)) <= len(column.codes) / 2 and not names_a_coordinate(column.words)
 
@@ -115,11 +168,16 @@ def _few_levels(column: Column) -> bool:
 def _is_named_label(labels: Labels) -> bool:
     column = labels.column
     assert column is not None
+    if names_a_visit(column.words):
+        return False
     return names_a_group(column.words) and (column.kind == TEXT or not could_name_values(column.words))
 
 
 def _splits(keys: Keys, joint: Keys, times: Keys | None, repeats: bool) -> bool:
     """Whether a label makes series of some length, or at least resolves repeated times."""
+    # A label that has one time only names a visit.
+    if times is not None and _count(joint, times) < 1.2 * (joint.max() + 1) < 0.6 * _count(keys, times):
+        return False
     if len(joint) >= _FEWEST_ROWS * (joint.max() + 1):
         return True
     return (
@@ -140,7 +198,11 @@ def _best_explanation(candidates: list[Labels], keys: Keys, times: Keys) -> Labe
         fullness = (after / groups) / (before / (keys.max() + 1))
         is_text = labels.column is not None and labels.column.kind == TEXT
         resolves = after >= 1.5 * before or rows - after <= 0.1 * (rows - before)
-        orderly = fullness >= 0.85 or _in_blocks(labels.keys)
+        # Codes never occur twice at one time, as measurements with so few levels would.
+        is_species = labels.column is not None and names_a_species(labels.column.words)
+        is_code = rows - after <= 0.1 * (rows - before) and is_species and (fullness >= 0.5 or rows >= 4 * before)
+        is_code |= after == rows and fullness >= 0.6 and rows >= 10 * groups
+        orderly = fullness >= 0.85 or is_code or _in_blocks(labels.keys)
         if resolves and rows >= 2 * groups and (is_text or (orderly and rows >= _FEWEST_ROWS * groups)):
             score = (after - before) * min(fullness, 1) * (1 + is_text + orderly)
             best, best_score = (labels, score) if score > best_score else (best, best_score)

@@ -8,18 +8,34 @@ from numpy.typing import NDArray
 
 from tsanalysis.core.sampling.units import UNITS, look_like_years, words_of
 from tsanalysis.reading.cells import Cells
-from tsanalysis.reading.meanings import names_a_group, time_role
+from tsanalysis.reading.meanings import is_prose, names_a_group, names_a_measure, time_role
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.words import DATE, EMPTY, MISSING, NUMBER, TEXT, classify, tidy
 
 Flags = NDArray[np.bool_]
 
-_PROSE = frozenset(("the", "of", "and", "in", "from", "for", "by", "with", "is", "to"))
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/%°‰].*|-+|#"
     r"|(?:[kmμuc]?[glm]|ha|deg ?[cf]|units?|ind\w*\.?|counts?|numbers?|no\.?|n|cells|thousands|ppm)",
     re.I,
 )
+_FORMAT = re.compile(
+    r"\d+[sdn]|%[-\d.]*[sdfge]|\(?\d*(?:[AI]\d+|[FEDG]\d+\.\d+)\)?|<\w{3,5}>"
+    r"|(?i:u?int(?:eger)?\d*|float\d*|double|real|numeric|str(?:ing)?|text|char(?:acter)?|factor|bool(?:ean)?|date(?:time)?)"
+)
+_MOST_HEADERS = 10_000
+
+
+def without_format_lines(cells: Cells) -> Cells:
+    """The cells without the lines that give each column's type or width, such as "5s 15s 10d", under its name."""
+    is_words = (cells.kinds == TEXT).any(axis=1) & ~(cells.kinds >= NUMBER).any(axis=1)
+    below_words = np.flatnonzero(is_words[1:] & is_words[:-1]) + 1
+    formats = [
+        row
+        for row in below_words[:_MOST_HEADERS]
+        if all(map(_FORMAT.fullmatch, texts := list(filter(None, cells.texts(row))))) and len(texts) > 1
+    ]
+    return cells.rows(np.delete(np.arange(len(is_words)), formats)) if formats else cells
 
 
 def is_heading_row(cells: Cells, row: int, dense: Flags, options: Options) -> bool:
@@ -82,7 +98,26 @@ def column_names(cells: Cells, first: int, dense: Flags, notes: list[str]) -> li
         ]
     elif (above and line > cells.lines[above[0]]) or line not in cells.lines[above]:
         notes.append(f"The header is row {line}.")
-    return _with_groups(names, rows[at - 1][1]) if at > 0 and rows[at - 1][0] >= line - 1 else names
+    if at == 0 or rows[at - 1][0] < line - 1:
+        return names
+    if at == len(rows) - 1 and _opens_names(rows[at - 1][1], names):
+        notes[:] = [f"The header is rows {line - 1} and {line}."]
+        return [f"{upper} {lower}".strip() for upper, lower in zip(rows[at - 1][1], names, strict=True)]
+    return _with_groups(names, rows[at - 1][1])
+
+
+def _opens_names(upper: list[str], lower: list[str]) -> bool:
+    """Whether a row holds the first words of the names below it, as "Moose" does above "aerial count"."""
+    if len(upper) != len(lower):
+        return False
+    timed = [(above, name) for above, name in zip(upper, lower, strict=True) if time_role(name)]
+    others = [(above, name) for above, name in zip(upper, lower, strict=True) if not time_role(name)]
+    firsts = {above for above, _ in others if classify(above)[0] == TEXT and not _UNIT.fullmatch(above)}
+    if not others or len(firsts) < len(others) or not all(time_role(f"{above} {name}") for above, name in timed):
+        return False
+    if any(above.casefold() in UNITS for above in firsts) or not (timed or len(others) > 2):
+        return False
+    return any(above for above, _ in timed) or all(names_a_measure(words_of(name)) for _, name in others)
 
 
 def _row_of_names(rows: list[list[str]], dense: Flags) -> int:
@@ -113,7 +148,7 @@ def _commented_header(cells: Cells, first: int, dense: Flags) -> list[tuple[int,
         and all(len(text.split()) <= (4 if width > 1 else 2) and "=" not in text for text in texts)
         and sum(classify(text)[0] >= NUMBER for text in texts) <= (width > 2)
         and any(classify(text)[0] == TEXT for text in texts)
-        and _PROSE.isdisjoint(text.casefold() for text in texts)
+        and not is_prose(texts)
     ]
 
 

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import codecs
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.combining import COMBINED
+from tsanalysis.core.sampling.grid import MOST_VALUES
+from tsanalysis.core.sampling.periods import Span
 from tsanalysis.core.series import check_step
 
 MOST_BYTES = 250_000_000
@@ -16,6 +21,7 @@ MOST_COLUMNS = 50_000
 MOST_SERIES = 200_000
 
 _CHOICES = {
+    "combine": tuple(COMBINED),
     "layout": ("columns", "rows", "wrapped"),
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": ("point", "comma"),
@@ -26,21 +32,34 @@ _CHOICES = {
 class Options:
     """The options of `read`. `missing` is None unless the user named the codes."""
 
-    column: str | None = None
+    column: tuple[str, ...] = ()
     time: str | None = None
     by: tuple[str, ...] = ()
-    sheet: str | None = None
-    step: float | None = None
+    sheet: tuple[str, ...] = ()
+    step: float | Span | None = None
+    combine: str | None = None
     layout: str | None = None
     date_order: str | None = None
     decimal: str | None = None
     missing: tuple[str, ...] | None = None
     encoding: str | None = None
 
+    @property
+    def span(self) -> Span | None:
+        """The step, if it is a span of time rather than a number."""
+        return self.step if isinstance(self.step, Span) else None
+
+    @property
+    def number(self) -> float | None:
+        """The step, if it is a number."""
+        return None if isinstance(self.step, Span) else self.step
+
     @classmethod
-    def checked(cls, *, by: Any = None, missing: Any = None, step: Any = None, **names: Any) -> Options:
+    def checked(cls, *, step: Any = None, **names: Any) -> Options:
         """Options from what a caller passed, where a name may be a number and a list may be one item."""
-        check_step(step)
+        column, time, by, sheet, missing = (
+            _texts(names.pop(option, None)) for option in ("column", "time", "by", "sheet", "missing")
+        )
         given = {option: str(value) for option, value in names.items() if value is not None}
         if given.get("decimal") in (".", ","):
             given["decimal"] = "point" if given["decimal"] == "." else "comma"
@@ -51,13 +70,30 @@ class Options:
             codecs.lookup(given.get("encoding", "utf-8"))
         except (LookupError, ValueError):
             raise InputError(f"There is no encoding {given['encoding']!r}. Try utf-8, cp1252 or cp1251.") from None
-        return cls(by=_texts(by), missing=_texts(missing) or None, step=step, **given)
+        return cls(column, ",".join(time) if time else None, by, sheet, _step(step), missing=missing or None, **given)
 
 
 def _texts(given: Any) -> tuple[str, ...]:
     if given is None:
         return ()
-    return tuple(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else (str(given),)
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return tuple(dict.fromkeys(map(str, given))) if several else (str(given),)
+
+
+def _step(given: Any) -> float | Span | None:
+    if isinstance(given, timedelta):
+        given = f"{given.days} days" if not given % timedelta(1) else f"{given.total_seconds()} seconds"
+    if isinstance(given, str):
+        with suppress(ValueError):
+            given = float(given)
+    if not isinstance(given, str):
+        check_step(given)
+        return given
+    if span := Span.parse(given):
+        return span
+    raise InputError(
+        f'step must be a positive number or a span such as "1 year", "3 months" or "7 days", not {given!r}.'
+    )
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -69,3 +105,9 @@ def check_size(rows: int, columns: int) -> None:
             f"The table spans at least {rows:,} rows and {columns:,} columns, and the limit is {MOST_CELLS:,} cells. "
             "Split the file, or delete stray cells far from the data."
         )
+
+
+def check_length(values: int) -> None:
+    """Refuse a series past the limit."""
+    if values > MOST_VALUES:
+        raise InputError(f"The series has {values:,} values, and the limit is {MOST_VALUES:,}. Save a part of it.")

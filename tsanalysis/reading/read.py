@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,41 +12,48 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Series
+from tsanalysis.reading.formats import arrays, matlab, parquet, rfiles, sound, workbook
 from tsanalysis.reading.formats.decoding import decode
 from tsanalysis.reading.formats.delimited import split_text
-from tsanalysis.reading.formats.frames import array_series, array_table, frame_table
-from tsanalysis.reading.formats.workbook import sheets
+from tsanalysis.reading.formats.frames import frame_table
 from tsanalysis.reading.found import Found, Unreadable, without_empty
-from tsanalysis.reading.gather import gather
+from tsanalysis.reading.gather import chosen_channels, gather
 from tsanalysis.reading.options import Options
-from tsanalysis.reading.source import ARRAY_MARK, WORKBOOK_MARKS, load, load_array, source_name, source_stem
-from tsanalysis.reading.table import Table, find_tables
+from tsanalysis.reading.source import load, source_name, source_stem
+from tsanalysis.reading.table import find_tables
 from tsanalysis.reading.words import listed, quoted
+
+# A name or a number from 1, or several.
+Names = str | int | Sequence[str | int]
 
 
 def read(
     source: Any,
     *,
-    column: str | int | None = None,
-    time: str | int | None = None,
-    by: str | Sequence[str] | None = None,
-    sheet: str | int | None = None,
-    step: float | None = None,
+    column: Names | None = None,
+    time: Names | None = None,
+    by: Names | None = None,
+    sheet: Names | None = None,
+    step: float | str | None = None,
+    combine: str | None = None,
     layout: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     missing: str | float | Sequence[str | float] | None = None,
     encoding: str | None = None,
 ) -> Series:
-    """The one series in a text table, workbook or npy file, an open file, "-" (standard input) or a DataFrame.
+    """The one series in a file, an open file, "-" (standard input) or a DataFrame.
 
+    Text tables, workbooks, npy, mat, wav, rds, rda and Parquet are read.
     Every guess is in the series' `notes`, and these options overrule the guesses:
 
-    column      the column, or the name of the series, to read
+    column      the column, or the name of the series, to read; `read_all` takes several
     time        the column that holds the time, several joined by commas, or "none"
     by          the column or columns that tell stacked series apart
-    sheet       a workbook's sheet, by name or by number from 1
-    step        the time between values; for uneven visits, the step of their grid
+    sheet       a workbook's sheet or a table of a MATLAB or R file, by name or by number from 1
+    step        the time between values; for uneven visits, the step of their grid.
+                A span such as "1 year" or "7 days" gathers the rows into such periods
+    combine     "sum", "mean", "median", "min", "max" or "count", for the rows that share a time or a period
     layout      "columns", "rows" or "wrapped"
     date_order  "dmy", "mdy" or "ymd"
     decimal     "point" or "comma"
@@ -65,11 +72,12 @@ def read(
 def read_all(
     source: Any,
     *,
-    column: str | int | None = None,
-    time: str | int | None = None,
-    by: str | Sequence[str] | None = None,
-    sheet: str | int | None = None,
-    step: float | None = None,
+    column: Names | None = None,
+    time: Names | None = None,
+    by: Names | None = None,
+    sheet: Names | None = None,
+    step: float | str | None = None,
+    combine: str | None = None,
     layout: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
@@ -112,22 +120,23 @@ def _find(source: Any, options: Options) -> list[Found]:
     if pandas is not None and isinstance(source, pandas.DataFrame):
         return gather([frame_table(source, options)], options, stem)
     data = load(source)
-    if data.startswith(WORKBOOK_MARKS):
-        return gather(list(_sheet_tables(data, options)), options, stem)
-    if options.sheet is not None:
+    if data.startswith(workbook.MARKS):
+        return gather(list(workbook.sheet_tables(data, options)), options, stem)
+    if matlab.is_matlab(data):
+        return gather(matlab.matlab_tables(data, options), options, stem)
+    if rfiles.is_r_file(data):
+        return gather(rfiles.r_tables(data, options, stem), options, stem)
+    if options.sheet:
         raise InputError("This is not a workbook, so it has no sheets. Leave out --sheet.")
-    if data.startswith(ARRAY_MARK):
-        layout = "wrapped" if options.layout == "wrapped" else "columns"
-        array = load_array(data).squeeze()
+    if parquet.is_parquet(data):
+        return gather([parquet.parquet_table(data, options)], options, stem)
+    if sound.is_wav(data):
+        return chosen_channels(sound.channels(data, options, stem), options)
+    if data.startswith(arrays.MARK):
+        array = arrays.load_array(data).squeeze()
         if array.ndim <= 1 and not array.dtype.names:
-            return [array_series(array, options, stem)]
-        return gather([array_table(array, options)], replace(options, layout=layout), stem)
+            return [arrays.array_series(array, options, stem)]
+        return gather([arrays.array_table(array, options)], options, stem)
     notes: list[str] = []
     tables = find_tables(split_text(decode(data, options.encoding, notes), options), options)
     return gather([replace(table, notes=(*notes, *table.notes)) for table in tables], options, stem)
-
-
-def _sheet_tables(data: bytes, options: Options) -> Iterator[Table]:
-    for name, cells in sheets(data, options):
-        for table in find_tables(cells, options):
-            yield replace(table, sheet=name, notes=(f"The sheet is {quoted(name)}.", *table.notes))

@@ -1,30 +1,36 @@
 """Get the bytes of a file or stream, and tell its format from them rather than from its name."""
 
+import bz2
 import gzip
 import io
-import math
+import lzma
 import os
+import re
 import sys
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.reading.options import MOST_BYTES
 
-WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-ARRAY_MARK = b"\x93NUMPY"
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
+_UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
 _OTHER_FORMATS = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
     b"\x89HDF": "an HDF5 file",
-    b"MATLAB ": "a MATLAB file",
-    b"PAR1": "a Parquet file",
     b"SQLite format": "a database",
-    b"RDX": "an R data file",
+    b"ID3\x03": "compressed sound",
+    b"ID3\x04": "compressed sound",
+    b"fLaC": "compressed sound",
+    b"OggS": "compressed sound",
     b"{\\rtf": "a rich-text document",
     b'{"': "JSON",
     b"{\n": "JSON",
@@ -47,15 +53,20 @@ def source_stem(source: Any) -> str:
     """What to call a series that has no name of its own."""
     if not isinstance(source, str | os.PathLike) or source == "-":
         return "series"
-    return Path(os.fspath(source).removesuffix(".gz")).stem
+    return Path(unpacked_name(os.fspath(source))).stem
+
+
+def unpacked_name(name: str) -> str:
+    """A file's name without the ending that compression gave it."""
+    return name.rpartition(".")[0] if name.endswith(PACKED_SUFFIXES) else name
 
 
 def load(source: Any) -> bytes:
-    """The bytes of a path, of "-" for standard input or of an open file, unpacked if they are gzipped."""
+    """The bytes of a path, of "-" for standard input or of an open file, unpacked if they are compressed."""
     try:
         data = _read(source)
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_BYTES + 1)
+        if unpack := next((unpack for mark, unpack in _UNPACKERS.items() if re.match(mark, data)), None):
+            data = unpack(io.BytesIO(data)).read(MOST_BYTES + 1)
     except FileNotFoundError:
         hint = " Download it first." if "://" in str(source) else " Check the name and the folder."
         raise InputError(f"There is no such file.{hint}") from None
@@ -63,30 +74,15 @@ def load(source: Any) -> bytes:
         raise InputError("This is a folder. Name one file in it.") from None
     except InputError:
         raise
-    except (OSError, EOFError, ValueError, zlib.error) as error:
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"It cannot be read: {getattr(error, 'strerror', None) or error}.") from None
     _check_bytes(len(data))
     if not data.strip():
         raise InputError("The file is empty.")
     for mark, kind in _OTHER_FORMATS.items():
         if data[:200].lstrip().startswith(mark):
-            raise InputError(f"This is {kind}, which cannot be read. Save the table as CSV, xlsx, ods or npy.")
+            raise InputError(f"This is {kind}, which cannot be read. Save it as CSV, xlsx, ods, npy or wav.")
     return data
-
-
-def load_array(data: bytes) -> np.ndarray:
-    """The array in an npy file. Pickled objects are refused, since loading them runs code."""
-    stream = io.BytesIO(data)
-    try:
-        major, _ = np.lib.format.read_magic(stream)
-        read_header = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-        shape, _, dtype = read_header(stream)
-        if math.prod(max(size, 1) for size in shape) * max(dtype.itemsize, 1) > len(data):
-            raise ValueError("it is cut short")
-        return np.load(io.BytesIO(data), allow_pickle=False)
-    # The header is parsed as Python source, which can fail in many ways.
-    except Exception as error:
-        raise InputError(f"The npy file cannot be read ({error}). Save an array of numbers.") from None
 
 
 def _read(source: Any) -> bytes:

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from tsanalysis.core.errors import InputError
 from tsanalysis.reading.cells import Cells, upright
 from tsanalysis.reading.column import Column, NumberStyle
-from tsanalysis.reading.header import column_names, is_heading_row
+from tsanalysis.reading.header import column_names, is_heading_row, without_format_lines
+from tsanalysis.reading.instrument import StatedStep, without_settings
 from tsanalysis.reading.meanings import is_summary, time_role
 from tsanalysis.reading.options import Options
+from tsanalysis.reading.timing.durations import is_time_of_day
 from tsanalysis.reading.words import DATE, EMPTY, MISSING, NUMBER, TEXT, listed, quoted
 
 Flags = NDArray[np.bool_]
@@ -25,27 +27,42 @@ _FEWEST_ROWS = 5
 
 
 @dataclass(frozen=True)
+class IndexTimes:
+    """The times in a DataFrame's index, and the places of the columns that show it. Only dates are sure to be times."""
+
+    times: np.ndarray
+    unit: str
+    places: tuple[int, ...]
+    is_sure: bool
+
+
+@dataclass(frozen=True)
 class Table:
-    """Named columns of equal length. `titles` are the lone texts above or between the rows, with their row numbers."""
+    """Named columns of equal length. `titles` are the lone texts above or between the rows, with their row numbers.
+
+    `layout`, `stated` and `index` are what the source itself says of the direction, the step and the times.
+    """
 
     columns: list[Column]
     notes: tuple[str, ...] = ()
     titles: tuple[tuple[int, str], ...] = ()
     sheet: str = ""
+    layout: str | None = None
+    stated: StatedStep | None = None
+    index: IndexTimes | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0].codes)
 
     def rows(self, chosen: NDArray[np.intp]) -> Table:
         """Some of the rows."""
-        return replace(self, columns=[column.rows(chosen) for column in self.columns])
+        return replace(self, columns=[column.rows(chosen) for column in self.columns], index=None)
 
 
 def find_tables(cells: Cells, options: Options) -> list[Table]:
     """The tables of a sheet, from the top."""
-    return [
-        table for part in _parts(cells if options.layout else upright(cells)) if (table := _table_in(part, options))
-    ]
+    cells, stated = without_settings(without_format_lines(cells if options.layout else upright(cells)))
+    return [replace(table, stated=stated) for part in _parts(cells) if (table := _table_in(part, options))]
 
 
 def named_table(names: list[str], body: Cells, options: Options) -> Table:
@@ -189,6 +206,8 @@ def _fitted_names(names: list[str], body: Cells, notes: list[str]) -> list[str]:
     width, named = body.codes.shape[1], len(names)
     if body.separator is None or named >= width or not any(names):
         return (names + [""] * width)[:width]
+    if named == width - 1 and (clock := _clock_beside_date(body)) and "time" not in map(time_role, names[clock:]):
+        return [*names[:clock], "", *names[clock:]]
     last, extra = body.kinds[:, named - 1], body.kinds[:, named]
     # A number cut in two pushes a number past the header's end, or into a last column of text.
     pushed = (extra == NUMBER) | ((body.lengths > named) & (np.mean(last == NUMBER) < 0.5))
@@ -211,6 +230,13 @@ def _fitted_names(names: list[str], body: Cells, notes: list[str]) -> list[str]:
             "put it in quotes; otherwise name the extra column."
         )
     return names + [""] * (width - named)
+
+
+def _clock_beside_date(body: Cells) -> int | None:
+    """The place of times of day that a space parts from their dates, and that may share their heading."""
+    kinds, texts = body.kinds[0], body.texts(0)
+    pairs = (at for at in range(1, len(kinds)) if kinds[at - 1] == kinds[at] == DATE)
+    return next((at for at in pairs if is_time_of_day(texts[at][:5].rstrip(": ")) and ":" not in texts[at - 1]), None)
 
 
 def _usual_mark(body: Cells) -> str | None:

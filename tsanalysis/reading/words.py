@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from tsanalysis.reading.timing.dates import looks_like_date
+from tsanalysis.reading.timing.durations import looks_like_duration
 
 # The kinds of cell. From NUMBER on they are data; a QUANTITY is a number with its unit.
 EMPTY, MISSING, TEXT, NUMBER, QUANTITY, DATE = range(6)
@@ -97,11 +98,11 @@ def classify(text: str) -> tuple[int, float, float]:
 def _classify_tidy(text: str) -> tuple[int, float, float]:
     if not text:
         return EMPTY, math.nan, math.nan
-    if text.casefold() in _MISSING or not text.strip(_DASHES):
+    if text.casefold() in _MISSING or not text.strip(_DASHES) or not text.strip("*"):
         return MISSING, math.nan, math.nan
     if numbers := _numbers(text):
         return NUMBER, *numbers
-    if looks_like_date(text):
+    if looks_like_date(text) or looks_like_duration(text):
         return DATE, math.nan, math.nan
     if (quantity := _QUANTITY.fullmatch(text)) and (numbers := _numbers(quantity[2])):
         return QUANTITY, *numbers

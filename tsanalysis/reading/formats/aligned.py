@@ -4,17 +4,19 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
+from tsanalysis.reading.meanings import is_prose, names_a_measure, time_role
 from tsanalysis.reading.words import EMPTY, NUMBER, TEXT, classify
 
 Span = tuple[int, int]
 
 _MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
-# A quoted text, a date in words, a name with its unit in brackets, or anything up to a space.
+# A quoted text, a date in words, a time with AM or PM, a name with its unit in brackets, or anything up to a space.
 _WORD = re.compile(
-    rf'"[^"]*"|\d\d? {_MONTH} \d{{4}}\b|{_MONTH} \d\d?, \d{{4}}\b'
+    rf'"[^"]*"|\d\d? {_MONTH} \d{{4}}\b|{_MONTH} \d\d?, \d{{4}}\b|\d\d?:[\d:.]+ [AaPp][Mm]\b'
     r"|[^ \t(\[]+(?: ?(?:\([^()]{0,40}\)|\[[^\[\]]{0,40}\]))+(?!\S)|\([^()]{0,40}\)(?!\S)|[^ \t]+"
 )
 _LONG_LINE = 10_000
@@ -22,6 +24,9 @@ _WIDE_SPACE = re.compile(r" *\t[ \t]*| {2,}")
 # Words with single spaces between them.
 _PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+)*")
 _DETAIL = re.compile(r"[^\W\d][\w .()]{0,40}(?:=|: ) *\S+(?: \S+)? *")
+_STARS = re.compile(r"\*{3,}")
+# Words that open a name of two words.
+_QUALIFIER = re.compile(r"(?i)total|mean|avg|average|max|min|no\.?|number|adult|young|water|air|sea|wind|std|log")
 _NEEDS_CARE = re.compile(r"[^\d \t.+eE,-]")
 
 
@@ -34,16 +39,36 @@ def split_words(line: str) -> list[str]:
 
 def aligned_splitter(sample: list[str]) -> Callable[[str], list[str]]:
     """The way to split this file's lines. A detail such as "Start = 1821" stays whole, like a title."""
-    split = _splitter([line for line in sample if not _DETAIL.fullmatch(line)])
-    return lambda line: [line.strip()] if _DETAIL.fullmatch(line) else split(line)
+    sample = [line for line in sample if not _DETAIL.fullmatch(line)]
+    clean = [line for line in sample if not _STARS.search(line)]
+    lines = _data_lines(clean)[0]
+    spans = _columns(lines, _WORD) if any(map(_data_share, lines)) else []
+    split = _splitter(clean if spans else [_STARS.sub(" *** ", line) for line in sample])
+
+    def split_any(line: str) -> list[str]:
+        if _DETAIL.fullmatch(line):
+            return [line.strip()]
+        if "***" not in line or not _data_share(spaced := _STARS.sub(" *** ", line)):
+            return split(line)
+        cells = split(spaced)
+        # Stars fill a field to its edges, so they can touch a value or run on over several fields.
+        blanked = _by_position(_STARS.sub(lambda stars: " " * len(stars[0]), line), spans, _WORD) if spans else cells
+        return cells if len(spaced.split()) == len(spans) or not spans else [cell or "***" for cell in blanked]
+
+    return split_any
+
+
+def _data_lines(sample: list[str]) -> tuple[list[str], float]:
+    """The lines that are mostly data, and the share of data that makes a line so."""
+    shares = [_data_share(line) for line in sample]
+    # Data lines may have wordy labels; a line with far fewer numbers than they have is a title or a header.
+    least = 0.4 * float(np.median([share for share in shares if share] or [1]))
+    return [line for line, share in zip(sample, shares, strict=True) if share > least] or sample, least
 
 
 def _splitter(sample: list[str]) -> Callable[[str], list[str]]:
     """Learn the columns from the sampled lines that are mostly data."""
-    shares = [_data_share(line) for line in sample]
-    # Data lines may have wordy labels; a line with far fewer numbers than they have is a title or a header.
-    least = 0.4 * float(np.median([share for share in shares if share] or [1]))
-    lines = [line for line, share in zip(sample, shares, strict=True) if share > least] or sample
+    lines, least = _data_lines(sample)
     counts = Counter(len(split_words(line)) for line in lines)
     phrases = _columns(lines, _PHRASE)
     # Where every line has as many words, only the header can say that "hare 1990" is two cells and "Site 1" is one.
@@ -142,4 +167,21 @@ def _heading(line: str, width: int, spans: list[Span]) -> list[str]:
             return names
     if spans and len(words) <= 3 * width and _WIDE_SPACE.search(line) and len(words) > 1:
         return _by_position(line, spans, _WORD)
-    return words if len(words) == width - 1 else [line.strip()]
+    return words if len(words) == width - 1 else _joined_names(words, width) or [line.strip()]
+
+
+def _joined_names(words: list[str], width: int) -> list[str] | None:
+    """A header with names of two words, if it names the time and its words show which belong together."""
+    pairs = list(enumerate(pairwise(words)))
+    signs = (
+        [at for at, (first, _) in pairs if _QUALIFIER.fullmatch(first)],
+        [at for at, (first, second) in pairs if first[:1].isupper() and second.islower()],
+        [at for at, (first, second) in pairs if names_a_measure([second.casefold()]) and not time_role(first)],
+        [at for at, (first, second) in pairs if time_role(f"{first} {second}")],
+    )
+    extra = len(words) - width
+    either = sorted({at for sign in signs for at in sign})
+    joins = next((found for found in (either, *signs) if len(found) == extra), None)
+    if not joins or extra >= width or not any(map(time_role, words[:2])) or is_prose(words):
+        return None
+    return "".join(word + (" " if at in joins else "\n") for at, word in enumerate(words)).splitlines()

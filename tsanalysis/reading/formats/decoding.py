@@ -21,7 +21,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     text = _decode_as(data, encoding) if encoding else _decode_any(data, notes)
     opening = text[:_SAMPLE_BYTES].replace("\0", "")
     if len(_CONTROLS.findall(opening)) > max(2, len(opening) // 50):
-        raise InputError("This is not a text table, a workbook or an npy array. Save it as CSV.")
+        raise InputError("This is not a text table, a workbook or another format that is read. Save it as CSV.")
     for junk in ("\ufeff", "\0", "\x1a"):
         text = text.replace(junk, "")
     for line_end in ("\r\r\n", "\r\n", "\r", "\u2028"):

@@ -20,7 +20,7 @@ _FEWEST_ROWS = 10
 
 def series_in(table: Table, options: Options, stem: str) -> Iterator[Found]:
     """Every series of a table. `stem` names one that has no name of its own."""
-    named = options.time is not None or options.column is not None
+    named = options.time is not None or bool(options.column)
     free = options.layout is None and not named
     if (options.layout == "wrapped" or (free and not options.by)) and (one := wrapped_series(table, options, stem)):
         yield one
@@ -33,7 +33,7 @@ def series_in(table: Table, options: Options, stem: str) -> Iterator[Found]:
         yield from series_across(table, numeric, None, options, stem)
     else:
         for part in _side_by_side(table) if options.time is None else [table]:
-            if options.column is None or matching(part.columns, options.column):
+            if not options.column or any(matching(part.columns, name) for name in options.column):
                 yield from series_down(part, options, stem)
 
 

@@ -2,56 +2,71 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.sampling.grid import Grid, grid_for
 from tsanalysis.core.series import Floats
 from tsanalysis.reading import meanings
-from tsanalysis.reading.choosing import NotThere, columns_named, matching
+from tsanalysis.reading.choosing import columns_named, matching
 from tsanalysis.reading.column import Column, stray_words_note
-from tsanalysis.reading.found import Found, Unreadable, make_series
-from tsanalysis.reading.groups import Keys, Labels, combine, find_labels, labels_in, restarts
+from tsanalysis.reading.found import Found, Unreadable, make_series, no_time_to_combine
+from tsanalysis.reading.groups import (
+    Labels,
+    find_labels,
+    joint_keys,
+    labels_in,
+    restarts,
+    rows_of_groups,
+    unlike_things,
+)
+from tsanalysis.reading.layouts.records import counted_series
+from tsanalysis.reading.layouts.values import checked, column_names, value_columns
 from tsanalysis.reading.options import MOST_SERIES, Options
 from tsanalysis.reading.table import Table
-from tsanalysis.reading.timing.choice import find_time, is_time_column, time_from, with_calendar_names
+from tsanalysis.reading.timing.choice import find_time, is_time_column, time_from
 from tsanalysis.reading.timing.columns import TimeAxis
-from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, listed, quoted, without_unit
+from tsanalysis.reading.timing.naming import Claim, claim_of, with_calendar_parts, with_measured_durations
+from tsanalysis.reading.words import DATE, NUMBER, listed, quoted, without_unit
 
 
 def series_down(table: Table, options: Options, stem: str) -> Iterator[Found]:
-    """Every series of a table whose rows are visits."""
+    """Every series of a table whose rows are visits or records."""
     notes = list(table.notes)
+    if options.time is None or any(column.heading for column in table.columns):
+        table = replace(table, columns=with_calendar_parts(table.columns, notes))
     if options.time is None:
-        table = replace(table, columns=with_calendar_names(table.columns, notes))
-    wanted = matching(table.columns, options.column)
-    axis = _time_axis(table, wanted, options)
+        table = replace(table, columns=with_measured_durations(table.columns))
+    axis = _time_axis(table, options)
     used = {column.place for column in axis.columns} if axis else set()
     if axis:
-        notes += [f"The time is in {listed([quoted(column.name) for column in axis.columns])}.", *axis.notes]
+        place = listed([quoted(column.name) for column in axis.columns]) or "the index"
+        notes += [f"The time is in {place}.", *axis.notes]
         table, axis = _timed_rows(table, axis, notes)
     else:
         notes.append("There is no time column, so the rows were taken as evenly spaced (--time and --step set this).")
         table = _without_total(table, notes)
-    asked = {column.place for column in wanted}
+    asked = _asked(table, options)
     free = [column for column in table.columns if column.place not in used]
-    labels, keys = _grouping(table, free, asked, axis, options, notes)
+    labels = _labels(table, [column for column in free if column not in asked], axis, options, notes)
+    keys = joint_keys(labels, len(table))
     used |= {label.column.place for label in labels if label.column}
-    if asked:
-        chosen = [_checked(column) for column in table.columns if column.place in asked]
-    else:
-        chosen = _value_columns([c for c in free if c.place not in used], table, keys, axis, notes)
-    if len(chosen) * (keys.max() + 1) > MOST_SERIES:
-        raise InputError(f"The table splits into more than the limit of {MOST_SERIES:,} series. Split the file.")
-    names = _column_names(chosen, stem)
+    if options.combine == "count" and axis:
+        _check_number((keys.max() + 1) * max(len(asked), 1))
+        yield from counted_series(free, asked, labels, axis, options, notes)
+        return
+    if not axis and options.combine and options.span is None:
+        raise no_time_to_combine()
+    spare = [column for column in free if column.place not in used]
+    chosen = list(map(checked, asked)) or value_columns(spare, table, keys, axis, notes)
+    _check_number(len(chosen) * (keys.max() + 1))
+    names = column_names(chosen, stem)
     read = [_read(column) for column in chosen]
-    for rows in _rows_of_groups(keys):
-        label = [labels_of.names[labels_of.keys[rows[0]]] for labels_of in labels]
-        grid = _grid(axis, rows, options)
+    for rows in rows_of_groups(keys):
+        label = [each.name_at(rows[0]) for each in labels]
+        grid = axis.grid(rows, options) if axis else None
         for column, name, (values, own_notes) in zip(chosen, names, read, strict=True):
             full_name = ", ".join(label if label and len(chosen) == 1 else [*label, name])
             if isinstance(values, str) or isinstance(grid, str):
@@ -64,16 +79,37 @@ def series_down(table: Table, options: Options, stem: str) -> Iterator[Found]:
             yield Unreadable(column.name, empty=True)
 
 
-def _time_axis(table: Table, wanted: list[Column], options: Options) -> TimeAxis | None:
+def _asked(table: Table, options: Options) -> list[Column]:
+    return list(dict.fromkeys(column for name in options.column for column in matching(table.columns, name)))
+
+
+def _check_number(series: int) -> None:
+    if series > MOST_SERIES:
+        raise InputError(f"The table splits into more than the limit of {MOST_SERIES:,} series. Split the file.")
+
+
+def _time_axis(table: Table, options: Options) -> TimeAxis | None:
+    index = table.index
+    indexed = TimeAxis(index.times, index.unit, tuple(table.columns[at] for at in index.places)) if index else None
     if options.time is not None:
         if options.time.casefold() == "none" and not matching(table.columns, options.time):
             return None
-        return time_from(columns_named(table.columns, options.time, "--time"), options)
+        named = columns_named(table.columns, options.time, "--time")
+        return indexed if indexed and tuple(named) == indexed.columns else time_from(named, options)
     labels = [column for name in options.by for column in columns_named(table.columns, name, "--by")]
-    axis = find_time([column for column in table.columns if column not in labels], options)
-    if axis and any(column in wanted for column in axis.columns):
-        return find_time([column for column in table.columns if column not in labels + wanted], options)
-    return axis
+    asked = _asked(table, options)
+    if indexed and any(column in labels + asked for column in indexed.columns):
+        indexed = None
+    if index and indexed and index.is_sure:
+        return indexed
+    axis = find_time(table.columns, labels + asked, options)
+    if indexed is None or (axis and axis.columns != indexed.columns and claim_of(axis.columns[0]) is not None):
+        return axis
+    # Row labels count through the series of a long table, and are then no time.
+    others = [column for column in table.columns if column not in (*asked, *indexed.columns)]
+    if not indexed.columns and (axis or labels or find_labels(others, None, spare_values=not asked)):
+        return axis
+    return indexed
 
 
 def _timed_rows(table: Table, axis: TimeAxis, notes: list[str]) -> tuple[Table, TimeAxis]:
@@ -105,110 +141,39 @@ def _without_total(table: Table, notes: list[str]) -> Table:
     return table
 
 
-def _grouping(
-    table: Table, free: list[Column], asked: set[int], axis: TimeAxis | None, options: Options, notes: list[str]
-) -> tuple[list[Labels], Keys]:
+def _labels(
+    table: Table, free: list[Column], axis: TimeAxis | None, options: Options, notes: list[str]
+) -> list[Labels]:
+    """What splits the rows into series."""
     times = np.unique(axis.times, return_inverse=True)[1] if axis else None
     if options.by:
-        labels = [
-            labels_in(column, times) for name in options.by for column in columns_named(table.columns, name, "--by")
-        ]
-    else:
-        candidates = [column for column in free if column.place not in asked and not is_time_column(column)]
-        labels = find_labels(candidates, times, spare_values=not asked)
-        if labels:
-            names = " and ".join(quoted(label.column.name) for label in labels if label.column)
-            notes.append(f"The rows were split into series by {names} (--by sets this).")
-    keys = np.zeros(len(table), np.intp)
-    for label in labels:
-        keys = combine(keys, label.keys)
-    if times is not None and not options.by and (blocks := restarts(keys, times, table.columns[0].lines, table.titles)):
-        labels, keys = [*labels, blocks], combine(keys, blocks.keys)
-    notes += [note for label in labels for note in label.notes]
-    return labels, keys
-
-
-def _value_columns(
-    free: list[Column], table: Table, keys: Keys, axis: TimeAxis | None, notes: list[str]
-) -> list[Column]:
-    has_header = any(column.heading for column in table.columns if not is_time_column(column))
-    reasons = {
-        column: "a time" if axis and axis.is_repeated_by(column) else _why_not_values(column, has_header, keys)
+        labels = [labels_in(c, times) for name in options.by for c in columns_named(table.columns, name, "--by")]
+        notes += [note for label in labels for note in label.notes]
+        return labels
+    # A temperature T or a year class that is not the time may well be a treatment.
+    candidates = [
+        column
         for column in free
-    }
-    chosen = [column for column in free if reasons[column] is None]
-    # The only numbers of a table are its values, whatever they look like.
-    chosen = (
-        chosen
-        or [
-            c
-            for c in free
-            if reasons[c] in ("row numbers", "a label")
-            and (c.heading or not has_header)
-            and not meanings.names_an_identifier(c.words)
-        ][-1:]
-    )
-    last = chosen[-1] if chosen else None
-    left = [f"{quoted(c.name)} ({reasons[c]})" for c in free if reasons[c] and c is not last and (c.heading or c.kind)]
-    if not chosen:
-        mixed = [column for column in free if column.kind == TEXT and (column.kinds == NUMBER).any()]
-        cited = f" Not numbers: {mixed[0].cite(np.flatnonzero(mixed[0].kinds == TEXT))}." if mixed else ""
-        found = f" It has {'the time and ' if axis else ''}{listed(left)}." if left else " It has only times."
-        raise NotThere(f"The table has no column of values.{found}{cited} Name one with --column, or give --time none.")
-    if left:
-        notes.append(f"Not read as series: {listed(left)}.")
-    return chosen
-
-
-def _why_not_values(column: Column, has_header: bool, keys: Keys) -> str | None:
-    if column.kind is None:
-        return "empty"
-    if is_time_column(column):
-        return "a time"
-    if column.kind != NUMBER:
-        return "text"
-    values = column.rough[np.isfinite(column.rough)]
-    whole = not np.any(values % 1)
-    if not column.heading and has_header and column.place > 0 and np.mean(column.kinds == EMPTY) > 0.5:
-        return "side notes"
-    if whole and len(values) > 2 and _numbers_rows(column, values, has_header):
-        return "row numbers"
-    if meanings.names_an_identifier(column.words) or meanings.names_a_coordinate(column.words):
-        return "an identifier"
-    if whole and meanings.names_a_group(column.words) and not meanings.could_name_values(column.words):
-        return "a label"
-    if (
-        keys.max() > 0
-        and len(keys) >= 3 * keys.max()
-        and len(np.unique(values)) > 1
-        and combine(keys, column.codes.astype(np.intp)).max() == keys.max()
-    ):
-        return "a label"
-    return None
-
-
-def _numbers_rows(column: Column, values: Floats, has_header: bool) -> bool:
-    if column.place == 0 and has_header and column.words in ([], ["unnamed", "0"]):
-        return len(np.unique(values)) == len(values)
-    counts_up = np.mean(np.diff(values) == 1) >= 0.9 and values.min() in (0, 1)
-    return bool(counts_up and (column.place == 0 or meanings.names_a_counter(column.words)))
-
-
-def _checked(column: Column) -> Column:
-    if not (column.kinds == NUMBER).any() and column.kind != NUMBER:
-        cited = column.cite(np.flatnonzero(column.kinds >= TEXT))
-        raise InputError(
-            f"{quoted(column.name)} holds no numbers{': ' + cited if cited else ''}. Give another --column."
+        if (
+            column.kind == NUMBER and claim_of(column) is not Claim.CLEAR and not (axis and axis.is_repeated_by(column))
         )
-    return column
-
-
-def _column_names(columns: list[Column], stem: str) -> list[str]:
-    """Names without their units, where that leaves them distinct."""
-    if len(columns) == 1 and not columns[0].heading:
-        return [stem]
-    short = Counter(without_unit(column.name) for column in columns)
-    return [without_unit(c.name) if short[without_unit(c.name)] == 1 else c.name for c in columns]
+        and (len(column.heading) == 1 or column.taken_as == "year")
+        or not is_time_column(column, table.columns)
+    ]
+    labels = unlike_things(candidates, times) if options.combine else []
+    merges = options.combine and (labels or options.span is None or options.combine == "count")
+    if not merges:
+        labels = find_labels(candidates, times, spare_values=not options.column)
+    if labels:
+        names = " and ".join(quoted(label.column.name) for label in labels if label.column)
+        notes.append(f"The rows were split into series{' only' * bool(merges)} by {names} (--by sets this).")
+    elif merges:
+        notes.append("The rows were not split into series (--by does that).")
+    keys = joint_keys(labels, len(table))
+    if times is not None and not merges and (blocks := restarts(keys, times, table.columns[0].lines, table.titles)):
+        labels = [*labels, blocks]
+    notes += [note for label in labels for note in label.notes]
+    return labels
 
 
 def _read(column: Column) -> tuple[Floats | str, list[str]]:
@@ -218,16 +183,3 @@ def _read(column: Column) -> tuple[Floats | str, list[str]]:
         return column.numbers(notes), notes
     except InputError as error:
         return str(error), notes
-
-
-def _grid(axis: TimeAxis | None, rows: Keys, options: Options) -> Grid | str | None:
-    try:
-        return grid_for(axis.times[rows], axis.unit, options.step) if axis else None
-    except InputError as error:
-        return str(error)
-
-
-def _rows_of_groups(keys: Keys) -> list[Keys]:
-    """The rows of each group, with the groups in the order of the file."""
-    order = np.argsort(keys, kind="stable")
-    return sorted(np.split(order, np.flatnonzero(np.diff(keys[order])) + 1), key=lambda rows: rows[0])

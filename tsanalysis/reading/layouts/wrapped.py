@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
-from tsanalysis.core.sampling.grid import Grid, grid_for
+from tsanalysis.core.sampling.grid import Grid
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years
 from tsanalysis.core.series import Floats
 from tsanalysis.reading.column import Column, stray_words_note
-from tsanalysis.reading.found import Found, make_series
+from tsanalysis.reading.found import Found, grid_as_asked, make_series
 from tsanalysis.reading.layouts.across import row_by_row
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
@@ -21,7 +21,7 @@ from tsanalysis.reading.words import EMPTY, NUMBER
 def wrapped_series(table: Table, options: Options, stem: str) -> Found | None:
     """The one series of a wrapped table, or None if the table is not one."""
     columns = [column for column in table.columns if column.kind is not None or column.heading]
-    found = _calendar(columns) or _dated_rows(columns, options) or _plain(columns, options)
+    found = _calendar(columns, options) or _dated_rows(columns, options) or _plain(columns, options)
     if found is None:
         return None
     cells, grid, how = found
@@ -33,22 +33,28 @@ def wrapped_series(table: Table, options: Options, stem: str) -> Found | None:
     return make_series(stem, values, grid, notes + stray_words_note(cells, np.arange(len(values)), values), options)
 
 
-def _calendar(columns: list[Column]) -> tuple[Column, Grid, str] | None:
+def _calendar(columns: list[Column], options: Options) -> tuple[Column, Grid, str] | None:
     """Years down and months or quarters across, or months down and years across."""
     first = columns[0]
     months = {column: month for column in columns[1:] if (month := _month(column.heading))}
     if len(months) >= 3 and len(set(months.values())) == len(months) and _are_years(first.rough) and _rise(first.rough):
-        return _monthly(list(months), first.rough[:, None], np.array([list(months.values())]), "a year to a row")
+        return _monthly(
+            list(months), first.rough[:, None], np.array([list(months.values())]), "a year to a row", options
+        )
     years = [column for column in columns[1:] if re.fullmatch("[12][0-9]{3}", column.heading)]
     if len(years) >= 2 and 3 <= len(first.codes) <= 14:
         down = np.array([_month(first.text(row)) for row in range(len(first.codes))], dtype=float)
         down = first.rough if first.words == ["month"] and first.kind == NUMBER else down
         if np.isfinite(down).sum() >= max(len(down) - 2, 3):
-            return _monthly(years, np.array([[float(c.heading) for c in years]]), down[:, None], "a year to a column")
+            return _monthly(
+                years, np.array([[float(c.heading) for c in years]]), down[:, None], "a year to a column", options
+            )
     return None
 
 
-def _monthly(columns: list[Column], years: Floats, months: Floats, how: str) -> tuple[Column, Grid, str] | None:
+def _monthly(
+    columns: list[Column], years: Floats, months: Floats, how: str, options: Options
+) -> tuple[Column, Grid, str] | None:
     years, months = (part.ravel() for part in np.broadcast_arrays(years, months))
     dates = from_parts(years, months, np.ones(len(years)))
     cells = row_by_row(columns)
@@ -57,7 +63,7 @@ def _monthly(columns: list[Column], years: Floats, months: Floats, how: str) -> 
         return None
     order = np.argsort(dates)
     order = order[(dates[order] >= filled.min()) & (dates[order] <= filled.max())]
-    return cells.rows(order), grid_for(dates[order], "month"), how
+    return cells.rows(order), grid_as_asked(dates[order], "month", options), how
 
 
 def _month(name: str) -> int | None:
@@ -79,11 +85,15 @@ def _dated_rows(columns: list[Column], options: Options) -> tuple[Column, Grid, 
         and np.all(steps == 1)
         and (options.layout or not rest[0].heading or _runs_on(rest))
     ):
-        return _monthly(rest, times[:, None], np.arange(1.0, 13)[None], "twelve months to a row")
+        return _monthly(rest, times[:, None], np.arange(1.0, 13)[None], "twelve months to a row", options)
     if np.all(steps == len(rest)) and (options.layout or _ends_short(rest) or _runs_on(rest)):
         cells = _without_blank_end(row_by_row(rest))
         unit = "year" if _are_years(times) else UNKNOWN_UNIT
-        return cells, grid_for(times[0] + np.arange(len(cells.codes)), unit), "with each row opened by its time"
+        return (
+            cells,
+            grid_as_asked(times[0] + np.arange(len(cells.codes)), unit, options),
+            "with each row opened by its time",
+        )
     return None
 
 

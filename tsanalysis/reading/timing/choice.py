@@ -1,17 +1,17 @@
-"""Find the columns that hold the time."""
+"""Choose the columns that hold the time."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.sampling.units import look_like_years
+from tsanalysis.core.sampling.units import UNITS, look_like_years, unit_in
+from tsanalysis.core.series import Floats
 from tsanalysis.reading.column import Column
-from tsanalysis.reading.meanings import names_a_group, time_role
+from tsanalysis.reading.meanings import names_a_counter, names_a_group
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.timing.columns import (
     TimeAxis,
@@ -19,138 +19,197 @@ from tsanalysis.reading.timing.columns import (
     from_column,
     from_day_and_month,
     from_year_and_parts,
-    lacks_years,
-    month_numbers,
     with_clock,
 )
-from tsanalysis.reading.timing.trends import advances, is_counter, is_lattice, rises
-from tsanalysis.reading.words import DATE, NUMBER, TEXT, quoted
+from tsanalysis.reading.timing.evidence import Candidate, Ruling
+from tsanalysis.reading.timing.naming import Claim, claim_of
+from tsanalysis.reading.timing.trends import advances, is_counter, is_lattice, is_steady, rises
+from tsanalysis.reading.words import DATE, NUMBER, quoted
 
-# Names that are as likely to head measurements: T for temperature, S for salinity, "min" for a minimum.
-_DOUBTFUL = re.compile(
-    r"[a-z]|min|sec|second|gen|generation|ar|an|mo|ms|ns|us|tag|step|period|hours|days|minutes|seconds|times"
-)
-
-
-def with_calendar_names(columns: list[Column], notes: list[str]) -> list[Column]:
-    """Name the year, month and day columns that open a table without a header."""
-    if (
-        len(columns) < 3
-        or len(columns[0].codes) < 3
-        or any(column.heading or column.kind != NUMBER for column in columns[:2])
-    ):
-        return columns
-    year, month, day = (column.rough for column in columns[:3])
-    names = ["year", "month"]
-    if not (look_like_years(year) and np.isin(month, range(1, 13)).all() and np.mean(np.diff(year) == 0) > 0.5):
-        return columns
-    if len(columns) > 3 and np.isin(day, range(1, 32)).all() and rises(372 * year + 31 * month + day):
-        names += ["day"] * bool(np.any(np.diff(12 * year + month) == 0) or np.ptp(day) == 0)
-    if not rises(12 * year + month) or (np.mean(np.diff(12 * year + month) == 0) > 0.5 and len(names) == 2):
-        return columns
-    notes.append(f"The first columns were taken as {', '.join(names)} (--time sets this).")
-    return [replace(column, heading=name) for column, name in zip(columns, names, strict=False)] + columns[len(names) :]
+_MOST_CANDIDATES = 8
 
 
-def is_time_column(column: Column) -> bool:
-    """Whether a column tells the time, be it the one in use or not."""
-    if column.kind == DATE:
-        return True
-    role = time_role(column.heading)
-    if role is None or column.kind is None:
-        return False
-    if column.kind == TEXT:
-        if role == "date":
-            return lacks_years(column, has_year_column=True)
-        return role == "month" and np.isfinite(month_numbers(column)).mean() > 0.5
-    if _DOUBTFUL.fullmatch(" ".join(column.words)) or role == "time":
-        return rises(column.rough) or is_lattice(column.rough)
-    return True
-
-
-def find_time(columns: list[Column], options: Options) -> TimeAxis | None:
-    """The finest time that the columns give, or None."""
-    timed = [column for column in columns if is_time_column(column)]
-    best = None
-    for axis in _candidates(timed, options):
-        if axis.known.any() and (best is None or _is_better(axis, best)):
-            best = axis
-    return best or _unnamed_time(columns)
+def find_time(columns: list[Column], asked: list[Column], options: Options) -> TimeAxis | None:
+    """The time that the evidence favours, or None. The columns that are `asked` for as values are never it."""
+    claims = _claims([column for column in columns if column not in asked])
+    clerical = [column for column in claims if claims[column] is Claim.CLERICAL]
+    candidates = _weighed([column for column in claims if column not in clerical], claims, columns, options)
+    best = _best(candidates)
+    if not best or (best.claim is Claim.PLAIN and best.years is not None):
+        unnamed = _unnamed_time(columns, asked, options)
+        if unnamed and not (best and (unnamed.years is None or unnamed.axis.columns == best.axis.columns)):
+            candidates.append(unnamed)
+    if not _best(candidates):
+        candidates += _weighed(clerical, claims, columns, options)
+    if best := _best(candidates):
+        return best.axis
+    if unclear := next((each for each in candidates if each.ruling is Ruling.UNCLEAR), None):
+        name = quoted(",".join(column.name for column in unclear.axis.columns))
+        raise InputError(
+            f"{name} could be the time, but that would {unclear.harm} the rows, and nothing else in the file says so. "
+            f"If it is, give --time {name}. Otherwise name the time with --time, or give --time none."
+        )
+    return None
 
 
 def time_from(chosen: list[Column], options: Options) -> TimeAxis:
     """The time in the columns that the user named."""
-    axis = next(_candidates(chosen, options), None) if len(chosen) > 1 else from_column(chosen[0], options)
+    axis = next(_axes(chosen, options), None) if len(chosen) > 1 else from_column(chosen[0], options)
     if axis is None or not axis.known.any():
         cited = chosen[0].cite(np.arange(min(len(chosen[0].codes), 2)))
         raise InputError(f"{quoted(chosen[0].name)} holds neither numbers nor dates ({cited}). Give another --time.")
     return axis
 
 
-def _is_better(axis: TimeAxis, best: TimeAxis) -> bool:
-    if axis.known.sum() < 0.9 * best.known.sum():
+def is_time_column(column: Column, columns: list[Column]) -> bool:
+    """Whether one of a table's columns tells the time, be it the one in use or not."""
+    claim = claim_of(column)
+    if claim is None:
         return False
-    finer = len(np.unique(axis.times)) >= 1.5 * len(np.unique(best.times))
-    return bool(axis.known.sum() > 1.5 * best.known.sum() or (finer and rises(axis.times.astype(float))))
+    if column.kind != NUMBER or claim is Claim.CLEAR or column.taken_as:
+        return True
+    if claim is Claim.DOUBTFUL and len(column.heading) > 1 and column.time_role in ("month", "day"):
+        return True
+    axis = TimeAxis(column.rough, column.time_role or "", (column,))
+    return bool(axis.known.any()) and Candidate(axis, claim, columns, Options()).ruling is Ruling.TIME
 
 
-def _candidates(timed: list[Column], options: Options) -> Iterator[TimeAxis]:
+def _claims(columns: list[Column]) -> dict[Column, Claim]:
+    return {column: claim for column in columns if (claim := claim_of(column)) is not None}
+
+
+def _weighed(
+    timed: list[Column], claims: dict[Column, Claim], columns: list[Column], options: Options
+) -> list[Candidate]:
+    # A year, a month and a day that make dates together bear one another out.
+    return [
+        Candidate(axis, max(claims[column] for column in axis.columns), columns, options)
+        for axis in _axes(timed, options)
+        if axis.known.any()
+    ]
+
+
+def _best(candidates: list[Candidate]) -> Candidate | None:
+    best = None
+    for candidate in candidates:
+        if (best is None or _is_better(candidate, best)) and candidate.ruling is Ruling.TIME:
+            best = candidate
+    return best
+
+
+def _is_better(other: Candidate, best: Candidate) -> bool:
+    if len(other.times) < 0.9 * len(best.times):
+        return False
+    if len(other.times) > 1.5 * len(best.times):
+        return True
+    as_fine = other.distinct >= best.distinct
+    if other.years is not None and best.years is not None:
+        if np.mean(np.abs(other.years - best.years) > 1.5) > 0.5:
+            return other.distinct > 2 and other.weight > best.weight
+        if as_fine and other.times.dtype == best.times.dtype and other.weight > best.weight:
+            return True
+    elif other.claim > best.claim and as_fine and not _run_together(other.axis, best.axis):
+        return True
+    return other.distinct >= 1.5 * best.distinct and rises(other.times.astype(float))
+
+
+def _run_together(one: TimeAxis, other: TimeAxis) -> bool:
+    known = one.known & other.known
+    first, second = one.times[known].astype(float), other.times[known].astype(float)
+    steps = np.diff(second[np.lexsort((second, first))])
+    return bool(np.all(steps >= 0))
+
+
+def _axes(timed: list[Column], options: Options) -> Iterator[TimeAxis]:
     """Ways to tell the time, the most trusted first."""
     parts: dict[str | None, Column] = {}
     for column in timed:
-        if column.kind != DATE or time_role(column.heading) == "year":
-            parts.setdefault(time_role(column.heading), column)
-    clocks = [column for column in timed if column.kind == DATE and clock_times(column) is not None]
-    dated = [c for c in timed if (c.kind == DATE or time_role(c.heading) == "date") and c not in clocks]
+        if column.kind != DATE or column.time_role == "year":
+            parts.setdefault(column.time_role, column)
+    times_of_day = {c: seconds for c in timed if c.kind == DATE and (seconds := clock_times(c)) is not None}
+    clocks, clock = list(times_of_day), next(iter(times_of_day.values()), None)
+    dated = [c for c in timed if (c.kind == DATE or c.time_role == "date") and c not in clocks]
     combined = from_year_and_parts(parts, options)
     if combined and len(combined.columns) > 2:
         yield with_clock(combined, clocks, parts)
         dated = []
-    dated.sort(key=lambda column: time_role(column.heading) is None)
-    for column in dated[:1]:
-        if axis := from_day_and_month(column, parts.get("year"), options) or from_column(column, options):
+    dated.sort(key=lambda column: column.time_role is None)
+    for at, column in enumerate(dated[:_MOST_CANDIDATES]):
+        try:
+            axis = from_day_and_month(column, parts.get("year"), options) or from_column(column, options, clock)
+        except InputError:
+            # Further dates that could be day or month first are no rivals to those that were read.
+            if at == 0:
+                raise
+            continue
+        if axis:
             yield with_clock(axis, clocks, parts)
     if combined:
         yield with_clock(combined, clocks, parts)
     others = [column for column in timed if column not in dated and not (combined and column in combined.columns)]
-    for column in sorted(others, key=lambda column: time_role(column.heading) not in ("time", "year"))[:8]:
+    for column in sorted(others, key=lambda column: column.time_role not in ("time", "year"))[:_MOST_CANDIDATES]:
         if axis := from_column(column, options):
             yield axis
 
 
-def _unnamed_time(columns: list[Column]) -> TimeAxis | None:
-    """A column of years or an evenly rising first column, under a name that says nothing."""
+def _unnamed_time(columns: list[Column], asked: list[Column], options: Options) -> Candidate | None:
+    """Years, or numbers that rise steadily, under a name that says little or nothing."""
     numeric = [column for column in columns if column.kind == NUMBER]
-    if len(numeric) < 2:
+    free = [column for column in numeric if column not in asked and claim_of(column) is None]
+    if len(numeric) < 2 and not options.combine:
         return None
-    for column in numeric:
-        if column.words == ["time"]:
-            return from_column(column, Options())
-    for column in numeric[:3] + numeric[3:][-1:]:
-        known = column.rough[np.isfinite(column.rough)]
-        if len(known) > 2 and look_like_years(known) and known.min() > 1700 and (is_lattice(known) or rises(known, 1)):
-            return from_column(column, Options())
+    known = {column: column.rough[np.isfinite(column.rough)] for column in numeric[:3] + numeric[3:][-1:]}
+    in_years = [c for c in known if c in free and _are_years(known[c], is_first=c is numeric[0])]
+    with_unit = [c for c in known if c in free and _has_unit(c) and (is_steady(known[c]) or _leads(c, known))]
+    column = next(iter(in_years + with_unit), None) or _rising_column(known)
+    axis = from_column(column, Options()) if column and column in free else None
+    if axis is None:
+        return None
+    if column not in in_years + with_unit and (is_counter(axis.times[axis.known]) or _counts_rows(axis)):
+        axis = replace(axis, unit="sample")
+    is_sure = column not in in_years or is_lattice(known[column]) or rises(known[column], 1)
+    return Candidate(axis, Claim.PLAIN if is_sure else Claim.DOUBTFUL, columns, options)
+
+
+def _are_years(values: Floats, *, is_first: bool) -> bool:
+    if len(values) < 3 or not look_like_years(values) or values.min() <= 1700:
+        return False
+    steps = np.diff(np.unique(values))
+    # A population can fall from 2,050 to 1,750, but not by one at a time.
+    dense = len(steps) > 1 and np.mean(steps <= 1) >= 0.7
+    return is_lattice(values) or (rises(values) and dense) or (is_first and bool(np.all(np.diff(values) > 0)))
+
+
+def _has_unit(column: Column) -> bool:
+    """Whether a heading such as "X (s)" or "elapsed_ms" ends in a unit of time, and not in a rate."""
+    own = column.heading.partition("(")[2] or column.heading.partition("[")[2] or " ".join(column.words[1:][-1:])
+    return (own.strip(")] ").casefold() in UNITS and "per" not in column.words) or unit_in(column.unit) is not None
+
+
+def _leads(column: Column, known: dict[Column, Floats]) -> bool:
+    """Whether a column advances steadily and only row numbers stand before it."""
+    before = [values for other, values in known.items() if other.place < column.place]
+    return advances(known[column]) and all(np.all(np.diff(values) == 1) for values in before)
+
+
+def _counts_rows(axis: TimeAxis) -> bool:
+    words = axis.columns[0].words
+    return bool(words) and names_a_counter(words[-1:]) and len(words) > 1 and bool(np.all(np.diff(axis.times) == 1))
+
+
+def _rising_column(known: dict[Column, Floats]) -> Column | None:
+    """The first column if it rises evenly, or without a header the first or second if it rises steadily."""
+    numeric = list(known)
     for column in numeric[:2]:
-        known = column.rough[np.isfinite(column.rough)]
-        steps = np.diff(known)
-        if len(steps) < 2 or names_a_group(column.words):
+        values, is_first = known[column], column is numeric[0]
+        if len(values) < 3 or names_a_group(column.words):
             continue
-        even = np.mean(np.isclose(steps, np.median(steps), rtol=0.02, atol=0)) >= 0.6 and np.median(steps) > 0
-        is_first = column is numeric[0]
-        if (
-            even
-            and not column.heading
-            and is_first
-            and len(numeric) > 2
-            and is_counter(known)
-            and advances(numeric[1].rough)
-        ):
+        even = is_steady(values)
+        numbers_times = is_first and len(numeric) > 2 and is_counter(values) and advances(numeric[1].rough)
+        if even and not column.heading and numbers_times:
             continue
-        if (even and (is_first or not column.heading)) or (not column.heading and advances(known)):
-            axis = from_column(column, Options())
-            if axis and is_counter(known):
-                return TimeAxis(axis.times, "sample", axis.columns)
-            return axis
-        if not (is_first and len(np.unique(known)) <= len(known) / 3):
+        if (even and (is_first or not column.heading)) or (not column.heading and advances(values)):
+            return column
+        if not (is_first and len(np.unique(values)) <= len(values) / 3):
             break
     return None

@@ -9,15 +9,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.calendar import in_usual_unit
+from tsanalysis.core.sampling.grid import Grid
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years, unit_in
 from tsanalysis.core.series import Floats
 from tsanalysis.reading.column import Column
-from tsanalysis.reading.meanings import names_a_counter, time_role
+from tsanalysis.reading.found import grid_as_asked
+from tsanalysis.reading.meanings import names_a_counter
 from tsanalysis.reading.options import Options
-from tsanalysis.reading.timing import dates
+from tsanalysis.reading.timing import dates, durations
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, quoted
 
 _CLOCK_PARTS = {"hour": 3600e6, "minute": 60e6, "second": 1e6}
+_MINUTES_FIRST = re.compile(r"(?<![:\w])m+(?:in)?:s|[(\[_]min(?:ute)?s?\b", re.I)
+_SAMPLE = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,13 @@ class TimeAxis:
         """Which rows have a time."""
         return np.isfinite(self.times)
 
+    def grid(self, rows: NDArray[np.intp], options: Options) -> Grid | str:
+        """The grid of some of the rows, or why they have none."""
+        try:
+            return grid_as_asked(self.times[rows], self.unit, options)
+        except InputError as error:
+            return str(error)
+
     def is_repeated_by(self, column: Column) -> bool:
         """Whether a column holds the same times again, as years or decimal years."""
         dated = self.times.dtype.kind == "M"
@@ -43,17 +56,23 @@ class TimeAxis:
         return bool(years.min() > 1000 and np.mean(np.abs(column.rough - years - 0.5) <= 0.5) > 0.9)
 
 
-def from_column(column: Column, options: Options) -> TimeAxis | None:
-    """The time in one column of dates, numbers or month names."""
+def from_column(column: Column, options: Options, clock: Floats | None = None) -> TimeAxis | None:
+    """The time in one column of dates, durations, numbers or month names.
+
+    `clock` is the time of day in another column, which can show how the dates are meant.
+    """
     notes: list[str] = []
-    role, unit = time_role(column.heading), unit_in(column.heading) or unit_in(column.unit)
+    role = column.time_role
+    unit = unit_in(column.unit) or column.taken_as or unit_in(column.heading)
+    if (seconds := elapsed_seconds(column, notes)) is not None:
+        return TimeAxis(*in_usual_unit(seconds), (column,), tuple(notes))
     if column.kind == DATE:
         texts, which = column.distinct()
         if (years := dates.season_years(texts)) is not None:
             return TimeAxis(years[which], "year", (column,), ("A season such as 1990/91 counts as its first year.",))
         if (seconds := clock_times(column)) is not None:
             return TimeAxis(_unwrapped(seconds, 86400), "second", (column,))
-        times = dates.parse_dates(texts, options.date_order, notes)[which]
+        times = dates.parse_dates(texts, options.date_order, notes, which, clock)
         return TimeAxis(times, "day", (column,), tuple(notes))
     if column.kind != NUMBER:
         months = month_numbers(column)
@@ -63,9 +82,9 @@ def from_column(column: Column, options: Options) -> TimeAxis | None:
     if len(known) == 0:
         return None
     if role == "date" or (role in ("time", "month", "day") and np.median(known) > 1500_00 and unit in (None, role)):
-        found = dates.from_numbers(values, notes)
+        found = dates.from_numbers(values, said := list(notes))
         if found is not None and np.isfinite(found).sum() > 0.9 * len(known):
-            return TimeAxis(found, "day", (column,), tuple(notes))
+            return TimeAxis(found, "day", (column,), tuple(said))
     if "bp" in re.findall("[a-z]+", column.heading.casefold()):
         return TimeAxis(
             -values, unit or "year", (column,), ("Ages before present were turned into times by a minus sign.",)
@@ -190,9 +209,33 @@ def clock_times(column: Column) -> Floats | None:
     """The seconds since midnight, if the column holds only times of day."""
     if dates.clock_seconds([column.text(row) for row in np.flatnonzero(column.kinds == DATE)[:20]]) is None:
         return None
+    if elapsed_seconds(column, []) is not None:
+        return None
     texts, which = column.distinct()
     seconds = dates.clock_seconds(texts)
     return None if seconds is None else seconds[which]
+
+
+def elapsed_seconds(column: Column, notes: list[str]) -> Floats | None:
+    """The seconds in a column of durations. Times of day, and numbers that all have one unit, are left to others."""
+    worded = np.flatnonzero((column.kinds >= TEXT) & (column.kinds != NUMBER))
+    if 2 * len(worded) <= np.sum(column.kinds >= TEXT) or (column.unit and np.isfinite(column.rough[worded]).all()):
+        return None
+    sample = [column.text(row) for row in (*worded[:_SAMPLE], *worded[-_SAMPLE:])]
+    if np.isfinite(durations.duration_seconds(sample)).mean() < 0.8:
+        return None
+    texts, which = column.distinct()
+    minutes_first = bool(_MINUTES_FIRST.search(column.heading))
+    seconds = durations.duration_seconds(texts, minutes_first=minutes_first)
+    read = [text for text, value in zip(texts, seconds, strict=True) if np.isfinite(value) and text != "0"]
+    two_parts = any(map(durations.has_two_parts, read))
+    if all(map(durations.is_time_of_day, read)) and not (two_parts and minutes_first):
+        return None
+    if two_parts and not minutes_first:
+        notes.append(f"Times such as {read[-1]} were read as hours and minutes; a heading with (mm:ss) changes that.")
+    # A spreadsheet's mm:ss starts again after an hour.
+    wraps = 3000 < np.nanmax(seconds) < 3600 and all(text.count(":") == 1 for text in read)
+    return _unwrapped(seconds[which], 3600) if wraps else seconds[which]
 
 
 def _unwrapped(values: Floats, period: float) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -103,17 +103,25 @@ def with_year(text: str, year: float) -> str:
     return f"{text.rstrip('.')}{next((mark for mark in '/-.' if mark in text), ' ')}{year:.0f}"
 
 
-def parse_dates(texts: Sequence[str], order: str | None, notes: list[str]) -> Dates:
-    """Distinct cells as dates, with NaT for those that are none."""
+def parse_dates(
+    texts: Sequence[str],
+    order: str | None,
+    notes: list[str],
+    which: np.ndarray | None = None,
+    clock: np.ndarray | None = None,
+) -> Dates:
+    """The date in each row, or NaT. `which` of the texts a row holds, and its `clock` in seconds, may be given."""
     split = [_split_clock(text) if len(text) <= _LONGEST else ("", None) for text in texts]
     days: dict[str, int] = {}
-    day_of_cell = [days.setdefault(day, len(days)) for day, _ in split]
+    rows = slice(None) if which is None else which
+    day_of_row = np.array([days.setdefault(day, len(days)) for day, _ in split], dtype=np.intp)[rows]
+    times = np.rint([1e6 * (seconds or 0) for _, seconds in split]).astype("m8[us]")[rows]
     parts = [_parts(day) for day in days]
     doubtful = {day: part for day, part in zip(days, parts, strict=True) if part and len(part.orders) > 1}
     if doubtful and order is None:
-        order = _settle_order(doubtful, notes)
-    dates = _in_order(parts, order, notes)[day_of_cell]
-    return dates + np.rint([1e6 * (seconds or 0) for _, seconds in split]).astype("m8[us]")
+        beside = np.rint(1e6 * np.nan_to_num(0 if clock is None else clock)).astype("m8[us]")
+        order = _settle_order(doubtful, lambda order: _in_order(parts, order, [])[day_of_row] + times + beside, notes)
+    return _in_order(parts, order, notes)[day_of_row] + times
 
 
 def from_parts(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> Dates:
@@ -125,12 +133,26 @@ def from_parts(years: np.ndarray, months: np.ndarray, days: np.ndarray) -> Dates
 
 
 def from_numbers(values: np.ndarray, notes: list[str]) -> Dates | None:
-    """A date column that holds 20010315, 200103, spreadsheet serial numbers or Unix time; otherwise None."""
+    """A date column that holds 20010315, 200103, 200103151800, serial numbers or Unix time; otherwise None."""
     middle = np.nanmedian(values)
+    for clock_digits in (6, 4, 2):
+        if 1800_00_00 < middle / 10**clock_digits < 2100_00_00:
+            days, clock = np.divmod(values * 10 ** (6 - clock_digits), 1e6)
+            seconds = 3600 * (clock // 10_000) + 60 * (clock // 100 % 100) + clock % 100
+            moments = from_parts(days // 10_000, days // 100 % 100, days % 100)
+            moments += np.rint(np.nan_to_num(seconds) * 1e6).astype("m8[us]")
+            if np.mean(np.isfinite(moments) & (seconds <= 86400)) > 0.95 * np.isfinite(values).mean():
+                return moments
     if 1500_00_00 < middle < 2200_00_00:
         return from_parts(values // 10_000, values // 100 % 100, values % 100)
-    if 1500_00 < middle < 2200_00:
-        return from_parts(values // 100, values % 100, np.ones(len(values)))
+    if 10_00_00 < middle < 100_00_00:
+        months = from_parts(values // 100, values % 100, np.ones(len(values)))
+        days = from_parts(with_century(values // 10_000), values // 100 % 100, values % 100)
+        if 1500_00 < middle < 2200_00 and np.isfinite(months).sum() >= np.isfinite(days).sum():
+            return months
+        if np.array_equal(np.isfinite(days), np.isfinite(values)) and not np.nanmax(values % 1):
+            notes.append("The dates were read as two digits each for the year, the month and the day.")
+            return days
     if 3000 < middle < 80_000:
         notes.append("The dates were read as spreadsheet serial numbers, in which 36526 is 1 January 2000.")
         seconds = np.rint((values - 25569) * 86400)
@@ -210,15 +232,21 @@ def _in_order(parts: Sequence[_Parts | None], order: str | None, notes: list[str
     return from_parts(years, months, days)
 
 
-def _settle_order(doubtful: dict[str, _Parts], notes: list[str]) -> str:
-    """The order that makes the most cells possible dates. Among equals, one may give far more even visits."""
+def _settle_order(doubtful: dict[str, _Parts], moments: Callable[[str], Dates], notes: list[str]) -> str:
+    """The order that makes the most cells possible dates. Among equals, one may give far more even, orderly visits."""
     parts = list(doubtful.values())
     readings = {order: _in_order(parts, order, []) for order in parts[0].orders}
     possible = {order: int((~np.isnat(dates)).sum()) for order, dates in readings.items()}
     orders = [order for order in readings if possible[order] == max(possible.values())]
     if len(orders) > 1:
-        scatter = {order: _scatter(readings[order]) for order in orders}
+        rows = {order: moments(order) for order in orders}
+        # The time of day is evidence only where it runs on from day to day, as a logger's does.
+        scatter = {order: _scatter(rows[order]) for order in orders}
+        if min(scatter.values()) > 1.5:
+            scatter = {order: _scatter(readings[order]) for order in orders}
         orders = [order for order in orders if scatter[order] <= 3 * min(scatter.values())]
+        turns = {order: _turns(rows[order]) for order in orders}
+        orders = [order for order in orders if turns[order] <= 3 * min(turns.values())]
     if "dmy" in orders and all("." in text for text in doubtful):
         orders = ["dmy"]
     if len(orders) == 2 and "ymd" in orders:
@@ -231,6 +259,12 @@ def _settle_order(doubtful: dict[str, _Parts], notes: list[str]) -> str:
         )
     notes.append(f"Dates such as {next(iter(doubtful))} were read {_ORDER_WORDS[orders[0]]} (--date-order sets this).")
     return orders[0]
+
+
+def _turns(dates: Dates) -> int:
+    """How often the rows go against their usual direction in time."""
+    steps = np.diff(dates[~np.isnat(dates)].astype("M8[D]")).astype(float)
+    return int(min(np.sum(steps < 0), np.sum(steps > 0)))
 
 
 def _scatter(dates: Dates) -> float:

@@ -14,6 +14,13 @@ def advances(values: Floats) -> bool:
     return bool(0.33 < late / early < 3)
 
 
+def is_steady(values: Floats) -> bool:
+    """Whether most values rise above the last by one and the same step."""
+    steps = np.diff(values)
+    usual = np.median(steps) if len(steps) > 1 else 0
+    return bool(usual > 0 and np.mean(np.isclose(steps, usual, rtol=0.02, atol=0)) >= 0.6)
+
+
 def is_counter(values: Floats) -> bool:
     """Whether the values are 1, 2, 3 and so on, or the same from 0."""
     return bool(values[0] in (0, 1) and np.all(np.diff(values) == 1))
