@@ -107,6 +107,12 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
+def check_total(values: int) -> None:
+    """Refuse a file whose parts together pass the limit of one table."""
+    if values > MOST_CELLS:
+        raise InputError(f"It holds at least {values:,} values, and the limit is {MOST_CELLS:,}. Save a part of it.")
+
+
 def check_length(values: int) -> None:
     """Refuse a series past the limit."""
     if values > MOST_VALUES:

@@ -60,9 +60,11 @@ def calendar_lattice(dates: Dates, days: Times) -> tuple[Lattice, str] | None:
     if usual > 300 and np.mean(np.diff(years) == 0) <= 0.1 and not near:
         return _in_unit(replace(whole_lattice(years), step=12 * whole_lattice(years).step, jittered=True))
     shared = np.mean(np.diff(numbers) == 0)
-    is_seasonal = len(dates) >= 12 and len(np.unique(numbers % 12)) <= 9
-    monthly = usual < 36 or (usual < 300 and not near and (one_a_month or is_seasonal))
-    if monthly and (one_a_month or (shared <= (0.1 if is_seasonal else 0.05) and not near)):
+    # The months of a field season may be all that were ever meant to be visited.
+    season = len(np.unique(numbers % 12))
+    fills_season = len(dates) >= max(_FEWEST_PERIODS, 0.4 * season * len(np.unique(years))) and usual < 300 and not near
+    is_nearly = shared <= (0.1 if season <= 9 and fills_season else 0.05) and not near
+    if (usual < 36 or fills_season) and (one_a_month or is_nearly):
         return _in_unit(replace(whole_lattice(numbers), jittered=True))
     return None
 

@@ -11,7 +11,7 @@ import numpy as np
 from tsanalysis.core.errors import InputError
 from tsanalysis.reading.formats.libraries import damage_reported
 from tsanalysis.reading.formats.variables import variable_tables
-from tsanalysis.reading.options import MOST_BYTES, Options, check_size
+from tsanalysis.reading.options import MOST_BYTES, Options, check_total
 from tsanalysis.reading.table import Table
 
 _HEADER_BYTES = 128
@@ -26,8 +26,10 @@ def is_matlab(data: bytes) -> bool:
         return True
     if len(data) < 22:
         return False
-    kind, _, _, imaginary, letters = struct.unpack_from("<5I", data)
-    return kind <= 52 and imaginary <= 1 and 1 < letters < 65 and data[19 + letters : 20 + letters] == b"\0"
+    return any(
+        kind <= 1052 and imaginary <= 1 and 1 < letters < 65 and data[19 + letters : 20 + letters] == b"\0"
+        for kind, _, _, imaginary, letters in (struct.unpack_from(f"{order}5I", data) for order in "<>")
+    )
 
 
 def matlab_tables(data: bytes, options: Options) -> list[Table]:
@@ -41,7 +43,7 @@ def matlab_tables(data: bytes, options: Options) -> list[Table]:
         if version == 1:
             _check_unpacked(data)
         shapes = [shape for _, shape, kind in matlab.whosmat(io.BytesIO(data)) if kind != "sparse"]
-        check_size(sum(map(math.prod, shapes)), 1)
+        check_total(sum(map(math.prod, shapes)))
         loaded = matlab.loadmat(io.BytesIO(data), simplify_cells=True)
         variables = {name: _plain(value) for name, value in loaded.items() if not name.startswith("__")}
     return variable_tables(variables, options, _ADVICE)

@@ -15,7 +15,7 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.sampling.units import look_like_years
 from tsanalysis.reading.formats.libraries import damage_reported, from_extra
 from tsanalysis.reading.formats.variables import variable_tables
-from tsanalysis.reading.options import Options, check_size
+from tsanalysis.reading.options import Options, check_total
 from tsanalysis.reading.table import Table
 
 Attributes = Mapping[str, Any]
@@ -47,11 +47,25 @@ def r_tables(data: bytes, options: Options, stem: str) -> list[Table]:
         parsed = rdata.parser.parse_data(
             data, extension=".rda" if is_workspace else ".rds", altrep_constructor_dict=_sequence_makers(rdata)
         )
+        _drop_code(parsed.object, rdata.parser.RObjectType)
         classes = {**rdata.conversion.DEFAULT_CLASS_MAP, **_CLASSES}
         loaded = rdata.conversion.convert(parsed, classes, default_encoding=parsed.extra.encoding or "utf-8")
         objects = loaded if isinstance(loaded, dict) else {stem: loaded}
         variables = {str(name): _plain(value, str(name)) for name, value in objects.items() if name != ".Random.seed"}
     return variable_tables(variables, options, _ADVICE)
+
+
+def _drop_code(first: Any, kinds: Any) -> None:
+    """Turn functions and environments into NULL. A workspace is full of them, and not all can be converted."""
+    waiting = [first]
+    while waiting:
+        part = waiting.pop()
+        if part.info.type in (kinds.CLO, kinds.ENV, kinds.BCODE, kinds.LANG, kinds.PROM, kinds.EXTPTR):
+            part.info, part.value, part.attributes = replace(part.info, type=kinds.NILVALUE, object=False), None, None
+        elif part.info.type in (kinds.LIST, kinds.VEC):
+            waiting += part.value
+        if part.attributes:
+            waiting.append(part.attributes)
 
 
 def _sequence_makers(rdata: ModuleType) -> dict[bytes, Callable[[Any], Any]]:
@@ -61,7 +75,7 @@ def _sequence_makers(rdata: ModuleType) -> dict[bytes, Callable[[Any], Any]]:
     def expand(usual: Callable[[Any], Any], state: Any) -> tuple[Any, np.ndarray]:
         length, start, step = state.value
         lengths.append(int(length))
-        check_size(sum(lengths), 1)
+        check_total(sum(lengths))
         kind, first = usual(replace(state, value=np.array([1, start, 1])))
         return kind, (start + step * np.arange(int(length))).astype(first.dtype)
 
@@ -136,23 +150,23 @@ def _data_frame(columns: Mapping[str, Any], attributes: Attributes) -> Any:
     for name, values in columns.items():
         if isinstance(values, pd.DataFrame):
             values = values.to_numpy()
-        if isinstance(values, np.ma.MaskedArray) or hasattr(values, "dims"):
+        if (isinstance(values, np.ma.MaskedArray) and values.dtype.kind != "b") or hasattr(values, "dims"):
             values = _numbers(values)
         if isinstance(values, np.ndarray) and values.ndim == 2:
             parts += [pd.Series(column, name=name) for column in values.T]
         elif not isinstance(values, list | dict):
             parts.append(pd.Series(values, name=name))
     frame, rows = pd.concat(parts, axis=1) if parts else pd.DataFrame(), attributes["row.names"]
-    # Whole numbers are row names that R made up, unless they are years.
-    is_named = len(rows) == len(frame) and (rows.dtype.kind == "U" or look_like_years(_numbers(rows)))
-    return frame.set_axis(_row_index(rows)) if is_named and len(frame) else frame
+    # Row names that only count the rows are stored as NA and their number.
+    is_named = len(rows) == len(frame) > 0 and not np.ma.is_masked(rows)
+    return frame.set_axis(_row_index(rows)) if is_named else frame
 
 
 def _row_index(names: np.ndarray) -> Any:
     import pandas as pd
 
     numbers = pd.to_numeric(pd.Index(names), errors="coerce")
-    if numbers.hasnans:
+    if numbers.hasnans or names.dtype.kind != "U":
         return pd.Index(names)
     return numbers.rename("year") if look_like_years(numbers.to_numpy(float)) else pd.RangeIndex(len(names))
 

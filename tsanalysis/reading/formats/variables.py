@@ -14,7 +14,7 @@ from tsanalysis.reading.choosing import sheet_named
 from tsanalysis.reading.formats.arrays import array_table
 from tsanalysis.reading.formats.frames import frame_table
 from tsanalysis.reading.instrument import StatedStep, stated_step
-from tsanalysis.reading.options import MOST_CELLS, Options
+from tsanalysis.reading.options import Options, check_total
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.words import listed, quoted
 
@@ -35,11 +35,7 @@ def variable_tables(variables: Mapping[str, Any], options: Options, advice: str)
 
     skipped: list[str] = []
     groups = list(_groups(variables, "", None, skipped))
-    if (
-        sum(np.size(part) for group in groups for part in (*group.vectors.values(), *group.tables.values()))
-        > MOST_CELLS
-    ):
-        raise InputError(f"The variables hold more than the limit of {MOST_CELLS:,} values. Save those that you need.")
+    check_total(sum(np.size(part) for group in groups for part in (*group.vectors.values(), *group.tables.values())))
     parts: list[tuple[str, Any, StatedStep | None]] = []
     for group in groups:
         by_length: dict[int, dict[str, Any]] = defaultdict(dict)

@@ -110,7 +110,7 @@ def _is_better(other: Candidate, best: Candidate) -> bool:
             return True
     elif other.claim > best.claim and as_fine and not _run_together(other.axis, best.axis):
         return True
-    return other.distinct >= 1.5 * best.distinct and rises(other.times.astype(float))
+    return other.distinct >= 1.5 * best.distinct and (rises(other.times.astype(float)) or other.sorts_out(best))
 
 
 def _run_together(one: TimeAxis, other: TimeAxis) -> bool:

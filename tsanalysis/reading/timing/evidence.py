@@ -71,6 +71,10 @@ class Candidate:
         acts = {"reorder": not self._is_rising, "average": self._repeats, "interpolate": not self._is_even}
         return " and ".join(act for act, done in acts.items() if done) or "space"
 
+    def sorts_out(self, other: Candidate) -> bool:
+        """Whether this puts in order the rows that would share a time under the other."""
+        return other._repeats and self._is_rising and not self._repeats
+
     @cached_property
     def ruling(self) -> Ruling:
         """The weaker the heading, the less it may reorder, average or interpolate."""
@@ -89,7 +93,8 @@ class Candidate:
         return Ruling.TIME if is_time else Ruling.UNCLEAR
 
     def _ruling_on_a_word(self) -> Ruling:
-        if self._is_tidy or (self._is_rising and not self._repeats):
+        is_spelt_out = len(self.axis.columns[0].heading) > 3
+        if self._is_tidy or (self._is_rising and (is_spelt_out or not self._repeats)):
             return Ruling.TIME
         return Ruling.UNCLEAR if self._is_rising or (self._is_ordered and not self._repeats) else Ruling.MEASUREMENT
 
