@@ -33,7 +33,8 @@ def get_system(system: SystemLike) -> System:
 
 def _from_file(path: Path) -> System:
     try:
-        return _run_file(path.resolve(), path.read_bytes())
+        content = path.read_bytes()
+        return _run_file(path.resolve(), content)
     except OSError as error:
         raise SimulationError(f"Cannot read {path}: {error.strerror}.") from None
 

@@ -8,7 +8,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-
 nan = np.nan
 V = [((7 * i * i + 3) % 41 - 20) / 8 for i in range(60)]
 W = V[::-1]
@@ -36,7 +35,8 @@ STEPS = {
     "settings at the right": "CH1,,,\n" + rows("{v},,,").replace(",,,", ",,Sample Interval,0.0004", 1),
     "settings above, with a header": "Model,DS1\nRecord Length,60\nSample Interval,4.0E-04\nVertical Scale,0.5\n\nCH1\n"
     + rows("{v}"),
-    "settings above, no header": "Memory Length,60,\nSource,CH1,\nSampling Period,4.000E-04,\nVertical Scale,2,\nWaveform Data,\n"
+    "settings above, no header": "Memory Length,60,\nSource,CH1,\nSampling Period,4.000E-04,\n"
+    + "Vertical Scale,2,\nWaveform Data,\n"
     + rows("{v},"),
     "settings above a time": "Model,MSO\nHorizontal Units,s\nSample Interval,4e-4\nRecord Length,60\n\nTIME,CH1\n"
     + rows("{t},{v}"),
@@ -147,7 +147,8 @@ def test_a_date_and_its_clock_under_one_heading(head, pattern, read_text):
 @pytest.mark.parametrize(
     "text",
     [
-        "year    a    b    c\n1990   12   -3    7\n1991   15*****    8\n1992**********    9\n1993   11    4*****\n1994    1    2    3\n",
+        "year    a    b    c\n1990   12   -3    7\n1991   15*****    8\n"
+        "1992**********    9\n1993   11    4*****\n1994    1    2    3\n",
         "year a b c\n1990 12 -3 7\n1991 15 ***** 8\n1992 ***** ***** 9\n1993 11 4 *****\n1994 1 2 3\n",
         "year,a,b,c\n1990,12,-3,7\n1991,15,***,8\n1992,***,***,9\n1993,11,4,***\n1994,1,2,3\n",
     ],

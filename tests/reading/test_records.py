@@ -170,7 +170,8 @@ def test_ragged_numeric_species_codes_are_labels(read_text):
 
 
 def test_rows_of_a_wide_table_are_combined_and_named_by_species(read_text):
-    text = "ID,Citation,Binomial,1990,1991,1992\n7,Report A,Avis_alba,1,2,3\n8,Report B,Avis_alba,4,,6\n9,Report C,Avis_nigra,0,1,0\n"
+    text = "ID,Citation,Binomial,1990,1991,1992\n7,Report A,Avis_alba,1,2,3\n"
+    text += "8,Report B,Avis_alba,4,,6\n9,Report C,Avis_nigra,0,1,0\n"
     assert list(read_text(text)) == ["Avis_alba, 7", "Avis_alba, 8", "Avis_nigra, 9"]
     assert values(read_text(text, combine="sum")) == {"Avis_alba": [5, 2, 9], "Avis_nigra": [0, 1, 0]}
 

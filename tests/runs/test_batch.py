@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import logging
 from html.parser import HTMLParser
 from urllib.parse import unquote
 
@@ -56,14 +57,55 @@ def test_two_workers_give_identical_results(serial):
     pd.testing.assert_frame_equal(ts.analyse_many(censuses(), jobs=2), serial, check_exact=True)
 
 
-def test_dask_gives_identical_results(serial):
-    distributed = pytest.importorskip("distributed")
+def local_cluster(workers):
     local = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=2, processes=False, worker_dashboard_address="127.0.0.1:0", **local
-    ) as cluster:
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=workers, threads_per_worker=2, processes=False, worker_dashboard_address="127.0.0.1:0", **local
+    )
+
+
+def test_dask_gives_identical_results(serial):
+    with local_cluster(1) as cluster:
         table = ts.analyse_many(censuses(), scheduler=cluster.scheduler_address)
     pd.testing.assert_frame_equal(table, serial, check_exact=True)
+
+
+def test_a_scheduler_without_workers_is_named_and_given_up(monkeypatch, caplog):
+    monkeypatch.setattr("tsanalysis.runs.runner._CHECK_SECONDS", 0)
+    monkeypatch.setattr("tsanalysis.runs.runner._WORKERLESS_SECONDS", 0)
+    with local_cluster(0) as cluster, pytest.raises(ts.InputError, match="no workers.*dask worker tcp://127"):
+        ts.analyse_many(censuses(), scheduler=cluster.scheduler_address)
+    assert caplog.text.count("has no workers") == 1
+
+
+def test_the_callers_own_client_is_waited_on_until_a_worker_comes(monkeypatch):
+    monkeypatch.setattr("tsanalysis.runs.runner._CHECK_SECONDS", 0)
+    monkeypatch.setattr("tsanalysis.runs.runner._WORKERLESS_SECONDS", 0)
+    with local_cluster(0) as cluster, cluster.get_client() as client:
+        warned = []
+        monkeypatch.setattr(
+            logging.getLogger("tsanalysis.runs.runner"), "warning", lambda *said: warned.append(cluster.scale(1))
+        )
+        table = ts.analyse_many({"short": [3, 1, 4]}, scheduler=client)
+    assert len(warned) == 1 and list(table["label"]) == ["undetermined"]
+
+
+def test_series_in_memory_are_gathered_into_spans():
+    visits = pd.Series([1.0, 2, 4, 8], pd.to_datetime(["2001-01-03", "2001-01-20", "2001-02-09", "2001-04-30"]))
+    table = ts.analyse_many({"visits": visits}, step="1 month", combine="sum")
+    assert table[["n", "missing", "unit"]].to_numpy().tolist() == [[4, 1, "month"]]
+    np.testing.assert_equal(ts.read(visits, step="1 month", combine="sum").values, [3, 4, np.nan, 8])
+
+
+def test_a_file_that_exhausts_memory_costs_only_its_own_row(tmp_path, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    (tmp_path / "good.csv").write_text("n\n3\n1\n4\n")
+    np.save(tmp_path / "huge.npy", np.arange(3))
+    monkeypatch.setattr("tsanalysis.reading.formats.arrays.load_array", exhausted)
+    table = ts.analyse_many(tmp_path)
+    assert list(table["label"]) == ["undetermined", "failed"] and "MemoryError" in table["reason"][1]
 
 
 def test_a_second_run_does_only_what_is_missing_or_changed(tmp_path, analysed):

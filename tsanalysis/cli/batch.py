@@ -13,6 +13,7 @@ import click
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.core.envelope import envelope_opening
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.files import user_path
 from tsanalysis.reading.found import Found
 from tsanalysis.report.batch_table import FAILED, summary_text
 from tsanalysis.report.style import printable
@@ -67,7 +68,7 @@ def print_json(entries: Iterable[dict[str, Any]]) -> None:
 @contextmanager
 def _passing_store(command: str) -> Iterator[ResultStore]:
     """Results for a run that writes no files: kept in the user's cache until the run is complete."""
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111  There may be no home.
+    cache = user_path(os.environ.get("XDG_CACHE_HOME") or "~/.cache")
     name = f"{fingerprint(str(Path.cwd()), command)[:20]}.sqlite"
     with tempfile.TemporaryDirectory() as spare:
         try:

@@ -1,7 +1,9 @@
 """The `tsanalysis` command."""
 
 import gc
+import io
 import pkgutil
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -10,6 +12,7 @@ import click
 import tsanalysis
 from tsanalysis.cli import commands
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.settings import RANGES, check_settings
 
 
 class BadInput(click.ClickException):
@@ -26,13 +29,25 @@ class Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = "analyse" if cmd_name == "analyze" else cmd_name
-        return import_module(f"{commands.__name__}.{name}").command if name in self.list_commands(ctx) else None
+        if name not in self.list_commands(ctx):
+            return None
+        command = import_module(f"{commands.__name__}.{name}").command
+        # Shared settings are checked as they are parsed, so no command can start work on a bad one.
+        for option in command.params:
+            if option.name in RANGES:
+                option.callback = _checked_setting
+        return command
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except InputError as error:
             raise BadInput(str(error)) from None
+
+
+def _checked_setting(ctx: click.Context, option: click.Parameter, value: int | None) -> int | None:
+    check_settings(**{str(option.name): value})
+    return value
 
 
 @click.group("tsanalysis", cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -45,7 +60,15 @@ def run() -> None:
     """The command as a process of its own."""
     # Loading the numerical libraries makes many lasting objects, which the collector would scan again and again.
     gc.set_threshold(100_000)
+    _let_any_name_print()
     try:
         main()
     finally:
         gc.freeze()
+
+
+def _let_any_name_print() -> None:
+    """Redirected output is UTF-8, like every file that is written. A terminal shows what it lacks as escapes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")

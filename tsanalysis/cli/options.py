@@ -1,27 +1,44 @@
 """Options that several commands share."""
 
-import shlex
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import PurePath
 from typing import Any
 
 import click
 
+from tsanalysis.core.errors import InputError
+
 Command = Callable[..., Any]
 
-READING = ("column", "time", "by", "sheet", "step", "layout", "date_order", "decimal", "missing", "encoding")
+READING = ("column", "time", "by", "sheet", "step", "combine", "layout", "date_order", "decimal", "missing", "encoding")
 
 
 def reading_options(command: Command) -> Command:
     """The options of `ts.read`, passed to the command under the same names. Take them as `**reading`."""
     return _with(
         command,
-        click.option("--column", metavar="NAME", help="The column, or the series, to read."),
-        click.option("--time", metavar="NAME", help="The column that holds the time, or 'none'."),
+        click.option("--column", metavar="NAME", multiple=True, help="A column, or a series, to read; repeatable."),
+        click.option("--time", metavar="NAME", multiple=True, help="The time's column or columns, or 'none'."),
         click.option(
             "--by", metavar="NAME", multiple=True, help="A column that tells stacked series apart; repeatable."
         ),
-        click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
-        click.option("--step", type=float, help="The time between values; for uneven visits, the step of their grid."),
+        click.option(
+            "--sheet",
+            metavar="NAME",
+            multiple=True,
+            help="A sheet or table, by name or number; repeatable.",
+        ),
+        click.option(
+            "--step",
+            type=_number_or_span,
+            metavar="NUMBER|SPAN",
+            help='The time between values, or a span such as "1 year" or "7 days" to gather the rows into.',
+        ),
+        click.option(
+            "--combine",
+            type=click.Choice(["sum", "mean", "median", "min", "max", "count"]),
+            help="What to make of rows that share a time or a period.  [default: mean]",
+        ),
         click.option(
             "--layout",
             type=click.Choice(["columns", "rows", "wrapped"]),
@@ -43,14 +60,32 @@ def worker_options(command: Command) -> Command:
     )
 
 
-def command_line(name: str, arguments: Iterable[object], options: Mapping[str, Any]) -> str:
-    """The shell command that repeats a run. Options that were not given are left out."""
-    words = ["tsanalysis", name, *map(str, arguments)]
-    for option, given in options.items():
-        for value in given if isinstance(given, tuple | list) else [given]:
-            if value is not None and value is not False:
-                words += [f"--{option.replace('_', '-')}", *([] if value is True else [str(value)])]
-    return shlex.join(words)
+def is_table(source: str) -> bool:
+    """Whether the argument of a command that takes a table or a system is a table."""
+    from tsanalysis.core.files import is_absent, is_folder
+
+    suffix = PurePath(source).suffix
+    return suffix != ".py" and (bool(suffix) or not (is_absent(source) or is_folder(source)))
+
+
+def refuse_options(options: Mapping[str, Any], names: Iterable[str], why: str) -> None:
+    """Refuse the first of these options that was given. It "is for" `why`."""
+    if given := [name for name in sorted(names) if options[name] not in (None, ())]:
+        raise InputError(f"--{given[0].replace('_', '-')} is for {why}. Leave it out.")
+
+
+def refuse_reading(options: Mapping[str, Any], system: str) -> None:
+    """Refuse the options of a table where the source is a system, which takes only a number as its step."""
+    refuse_options(options, set(READING) - {"step"}, f"a table, and {system} is a system")
+    if isinstance(options["step"], str):
+        raise InputError(f"The step of {system} is a number in its own unit of time, not {options['step']!r}.")
+
+
+def _number_or_span(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _with(command: Command, *options: Callable[[Command], Command]) -> Command:

@@ -95,12 +95,11 @@ def as_series(series: SeriesLike, step: float | None = None) -> Series:
     `step` replaces the step that the input carries. For an uneven pandas index it is the step of the grid.
     """
     check_step(step)
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(series, pandas.DataFrame):
+    if is_pandas(series, "DataFrame"):
         if series.shape[1] != 1:
             raise InputError(f"A table of {series.shape[1]} columns is not one series. Pass one column of it.")
         series = series.iloc[:, 0]
-    if pandas is not None and isinstance(series, pandas.Series):
+    if is_pandas(series, "Series"):
         series = _from_pandas(series, step)
     elif not isinstance(series, Series):
         series = Series(series)
@@ -112,6 +111,11 @@ def as_series(series: SeriesLike, step: float | None = None) -> Series:
     return replace(series, step=step, start=start, unit="time unit" if series.unit == "sample" else series.unit)
 
 
+def is_pandas(value: Any, kind: str) -> bool:
+    """Whether it is a pandas "Series" or "DataFrame", told without the cost of importing pandas."""
+    return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
+
+
 def on_grid(grid: Grid, values: Floats, name: str, notes: Iterable[str] = ()) -> Series:
     """The series of these values, one for each of the grid's visits."""
     filled, interpolated = grid.fill(values)
@@ -121,7 +125,8 @@ def on_grid(grid: Grid, values: Floats, name: str, notes: Iterable[str] = ()) ->
 def check_step(step: Any, *, optional: bool = True) -> None:
     """Refuse a step that is not a positive number."""
     if not (step is None and optional) and (not isinstance(step, Real) or not 0 < float(step) < np.inf):
-        raise InputError(f"step must be a positive number, not {step!r}.")
+        hint = " ts.read takes a span of time, also for a pandas Series." if isinstance(step, str) else ""
+        raise InputError(f"step must be a positive number, not {step!r}.{hint}")
 
 
 def _as_floats(values: Any) -> Floats:

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import check_whole
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Series, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import is_abundance
 from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, judge
 from tsanalysis.forecasting.long import MOST_VALUES, long_forecast, natural_horizon
 
-_CENSUS_HORIZON, _LONGEST_HORIZON = 5, 10_000
+_CENSUS_HORIZON, _LONGEST_LAST_GAP = 5, 10_000
 _MOST_FOR_CENSUS, _LONGEST_CENSUS = 500, 1500
 _SHOWN = 150
+_NONLINEAR = ("Gaussian process", "analogues")
 
 
 class Forecast(Result, kind="forecast"):
@@ -62,10 +63,7 @@ def forecast(
     Up to 500 values, linear, seasonal and Gaussian-process models are combined. Longer series blend local linear fits
     among similar past states with an autoregression. `dimension` and `delay` fix the lags of the nonlinear models.
     """
-    check_whole("horizon", horizon, most=_LONGEST_HORIZON)
-    check_whole("seed", seed, least=0)
-    check_whole("dimension", dimension)
-    check_whole("delay", delay)
+    check_settings(horizon=horizon, seed=seed, dimension=dimension, delay=delay)
     record = as_record(series, step)
     series = record.series
     values, about = series.values, {"name": series.name, "step": series.step, "unit": series.unit}
@@ -86,7 +84,7 @@ def forecast(
         history=values[shown.start :],
         history_times=series.times_at(shown),
         settings={"horizon": horizon, **settings},
-        notes=_notes(values, skill, horizon),
+        notes=_notes(values, skill, horizon) + (_unused_lags_note(settings["models"]) if dimension or delay else ()),
         **about,  # type: ignore[arg-type]
         **skill,
     )
@@ -96,7 +94,7 @@ def _obstacle(values: Floats) -> str | None:
     seen = np.flatnonzero(np.isfinite(values))
     if len(seen) < FEWEST_TO_FIT:
         return f"a forecast needs at least {FEWEST_TO_FIT} recent values, and the series has {len(seen)}"
-    if len(values) - 1 - seen[-1] > min(seen[-1] - seen[0] + 1, _LONGEST_HORIZON):
+    if len(values) - 1 - seen[-1] > min(seen[-1] - seen[0] + 1, _LONGEST_LAST_GAP):
         return "the series ends in a gap longer than its record"
     return None
 
@@ -119,6 +117,12 @@ def _predict(
         quantiles, trial, settings = census_forecast(series, horizon, seed, dimension, delay)
         settings["seed"] = seed
     return quantiles[:, -horizon:], judge(trial, values) if trial else {}, settings
+
+
+def _unused_lags_note(shares: Mapping[str, float]) -> tuple[str, ...]:
+    if any(map(shares.get, _NONLINEAR)):
+        return ()
+    return ("The given dimension or delay had no effect: no nonlinear model with those lags fits this series.",)
 
 
 def _notes(values: Floats, skill: Mapping[str, Any], horizon: int) -> tuple[str, ...]:

@@ -8,11 +8,12 @@ from tsanalysis.core.lags import fill_forward, lagged
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
 from tsanalysis.models.local.map import Fitting, LocalMap, choose_size, usual_neighbours
 from tsanalysis.signal.autoregression import direct_forecasts
-from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import require_states
 
 _LEAST_VALUES = 500

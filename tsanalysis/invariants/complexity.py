@@ -15,10 +15,10 @@ from tsanalysis.core.intervals import interval, jackknife_error, student
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import is_constant, require, runs_of
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import standardise
-from tsanalysis.space.choice import check_settings
 
 _FEWEST_BLOCKS, _MOST_BLOCKS = 4, 8
 _SHORTEST_BLOCK = 100

@@ -8,12 +8,13 @@ from tsanalysis.core.errors import Refusal, check_whole
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.settings import MOST_DIMENSIONS
 from tsanalysis.core.support import resolution, spread
 from tsanalysis.core.thinning import stratified
 from tsanalysis.invariants.scaling import Region, scaling_region
 from tsanalysis.kernels.pair_counts import RADII, count_pairs
 from tsanalysis.signal.twins import linear_twins
-from tsanalysis.space.choice import MOST_DIMENSIONS, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import Reconstruction
 
 _LEAST_VALUES = 1000

@@ -10,9 +10,10 @@ from tsanalysis.core.intervals import Z, interval
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import resolution
 from tsanalysis.core.thinning import stratified
-from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 
 _LEAST_VALUES = 500

@@ -13,7 +13,7 @@ import numpy as np
 
 import tsanalysis
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.files import write_file
+from tsanalysis.core.files import user_path, write_file
 from tsanalysis.core.result import plain
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.transform import KINDS, Transform
@@ -60,7 +60,7 @@ def read_model(path: str | os.PathLike[str], kinds: Mapping[str, type[SavedModel
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"load_model takes the path of a saved model, not {type(path).__name__}.")
     try:
-        stored = json.loads(Path(path).read_bytes())
+        stored = json.loads(user_path(path).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (ValueError, RecursionError):

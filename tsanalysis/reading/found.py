@@ -10,8 +10,9 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.sampling.grid import Grid, grid_for
+from tsanalysis.core.sampling.index import index_times
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, amount
-from tsanalysis.core.series import Floats, Series, as_series, on_grid
+from tsanalysis.core.series import Floats, Series, SeriesLike, as_series, is_pandas, on_grid
 from tsanalysis.reading.column import without_codes
 from tsanalysis.reading.options import Options, check_length
 
@@ -66,6 +67,17 @@ def in_given_steps(series: Series, options: Options) -> Series:
     grid = grid_as_asked(times, series.unit, options)
     gathered = on_grid(grid, series.values, series.name, [*series.notes, *_short_sums_note(series.values, grid)])
     return replace(gathered, interpolated=series.interpolated)
+
+
+def series_as_asked(series: SeriesLike, options: Options) -> Series:
+    """A series from memory with the user's step. A pandas Series' visits are gathered before any interpolation."""
+    if options.span is None and options.combine is None:
+        return as_series(series, options.number)
+    if is_pandas(series, "Series") and (found := index_times(series.index)):
+        plain = as_series(series.reset_index(drop=True))
+        grid = grid_as_asked(found[0], series.attrs.get("unit", found[1]), options)
+        return stepped_as_asked(on_grid(grid, plain.values, plain.name, _short_sums_note(plain.values, grid)), options)
+    return in_given_steps(as_series(series), options)
 
 
 def no_time_to_combine() -> InputError:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.series import Series
+from tsanalysis.core.series import Series, is_pandas
 from tsanalysis.reading.formats import arrays, matlab, parquet, rfiles, sound, workbook
 from tsanalysis.reading.formats.decoding import decode
 from tsanalysis.reading.formats.delimited import split_text
@@ -42,7 +41,7 @@ def read(
     missing: str | float | Sequence[str | float] | None = None,
     encoding: str | None = None,
 ) -> Series:
-    """The one series in a file, an open file, "-" (standard input) or a DataFrame.
+    """The one series in a file, an open file, "-" (standard input), or a pandas DataFrame or Series.
 
     Text tables, workbooks, npy, mat, wav, rds, rda and Parquet are read.
     Every guess is in the series' `notes`, and these options overrule the guesses:
@@ -116,8 +115,9 @@ def usable(found: list[Found], source: Any) -> list[Series]:
 
 def _find(source: Any, options: Options) -> list[Found]:
     stem = source_stem(source)
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(source, pandas.DataFrame):
+    if is_pandas(source, "Series"):
+        source = source.to_frame(stem if source.name is None else source.name)
+    if is_pandas(source, "DataFrame"):
         return gather([frame_table(source, options)], options, stem)
     data = load(source)
     if data.startswith(workbook.MARKS):

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.files import user_path
 from tsanalysis.reading.options import MOST_BYTES
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
@@ -72,6 +73,8 @@ def load(source: Any) -> bytes:
         raise InputError(f"There is no such file.{hint}") from None
     except IsADirectoryError:
         raise InputError("This is a folder. Name one file in it.") from None
+    except PermissionError:
+        raise InputError("It cannot be read: permission denied. Check your rights to it and to its folders.") from None
     except InputError:
         raise
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
@@ -93,7 +96,7 @@ def _read(source: Any) -> bytes:
         return data.encode("utf-8", "replace") if isinstance(data, str) else data
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Pass a file name, an open file or a DataFrame, not a {type(source).__name__}.")
-    path = Path(os.path.expanduser(source))  # noqa: PTH111  Path.expanduser raises on names such as ~$book.xlsx.
+    path = user_path(source)
     _check_bytes(path.stat().st_size)
     with path.open("rb") as file:
         return file.read(MOST_BYTES + 1)

@@ -1,13 +1,11 @@
 """The summary of a batch, one row for each series: as CSV, JSON, terminal text and an index page."""
 
-import csv
-import io
 import json
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from tsanalysis.core.csv_text import csv_text
 from tsanalysis.core.envelope import envelope_opening
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
@@ -21,8 +19,6 @@ COLUMNS = (
 )
 _CSV_OPENING = ",".join(COLUMNS[:4])
 _JSON_OPENING = envelope_opening("summary")
-# A spreadsheet may split at a semicolon or tab too, whatever the quotes say.
-_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 _NAME_WIDTH = 40
 
 
@@ -42,13 +38,8 @@ def summary_row(data: Data) -> dict[str, Any]:
 
 
 def summary_csv(rows: Sequence[Data]) -> str:
-    """The rows as CSV. An apostrophe keeps a spreadsheet from running text as a formula."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    for row in rows:
-        writer.writerow(_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in map(row.get, COLUMNS))
-    return text.getvalue()
+    """The rows as CSV."""
+    return csv_text(COLUMNS, (map(row.get, COLUMNS) for row in rows))
 
 
 def summary_json(rows: Sequence[Data]) -> str:

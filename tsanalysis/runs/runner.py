@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import signal
 import threading
@@ -21,6 +22,8 @@ Output = TypeVar("Output")
 _MOST_JOBS = 512
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
+_CHECK_SECONDS = 2
+_WORKERLESS_SECONDS = 30
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -189,7 +192,9 @@ def _on_dask(
 
     try:
         top_up()
-        for future in finished:
+        while running:
+            _await_result(client, finished, is_patient=client is scheduler)
+            future = next(finished)
             try:
                 outcome = future.result()
             except KilledWorker:
@@ -207,6 +212,28 @@ def _on_dask(
             client.close()
         elif running:
             client.cancel(list(running))
+
+
+def _await_result(client: Any, finished: Any, *, is_patient: bool) -> None:
+    """Say so if the cluster has no workers. The caller's own Client is waited on, since its workers may be queued."""
+    seen = checked = time.monotonic()
+    has_warned = False
+    while not finished.has_ready():
+        time.sleep(0.01)
+        if (now := time.monotonic()) - checked < _CHECK_SECONDS:
+            continue
+        checked, address = now, client.scheduler.address
+        if client.nthreads():
+            seen, has_warned = now, False
+        elif not has_warned:
+            limit = "" if is_patient else f" up to {_WORKERLESS_SECONDS} s"
+            logging.getLogger(__name__).warning("The Dask scheduler at %s has no workers. Waiting%s.", address, limit)
+            has_warned = True
+        elif not is_patient and now - seen > _WORKERLESS_SECONDS:
+            raise InputError(
+                f"The Dask scheduler at {address} has no workers. Start one with `dask worker {address}` and run "
+                "the same again, or use --jobs."
+            )
 
 
 def _connect(scheduler: Any) -> Any:

@@ -15,6 +15,7 @@ import numpy as np
 
 import tsanalysis
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.files import user_path
 
 # "TSAN": SQLite keeps this number in the file's header, where it marks the file as ours.
 _APPLICATION = 0x5453414E
@@ -25,7 +26,7 @@ class ResultStore:
     """JSON values in one SQLite file, each under a name and the fingerprint of what it was computed from."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = user_path(path)
         try:
             if self.path.exists() and not _is_store(self.path):
                 raise InputError(f"{self.path} exists and tsanalysis did not write it. Move it, or give another name.")

@@ -1,15 +1,14 @@
 """The reconstruction that every neighbour method starts from, with its delay and Theiler window."""
 
-from tsanalysis.core.errors import Refusal, check_whole
+from tsanalysis.core.errors import Refusal
 from tsanalysis.core.record import Record
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import require
 from tsanalysis.core.transform import Transform
 from tsanalysis.signal.correlation import decay_time
 from tsanalysis.space.delay import mutual_information
 from tsanalysis.space.reconstruction import Reconstruction
 
-MOST_DIMENSIONS = 20
-MOST_NEIGHBOURS = 1000
 # In a shorter record the orbit hardly returns, and even a random walk looks low-dimensional.
 _LEAST_DELAYS = 50
 
@@ -39,13 +38,3 @@ def choose_theiler(record: Record, delay: int) -> int:
     longest = max(1, len(record.series) // 20)
     decay = decay_time(record, longest) or longest
     return min(3 * max(delay, decay), longest)
-
-
-def check_settings(
-    *, delay: int | None = None, dimension: int | None = None, theiler: int | None = None, neighbours: int | None = None
-) -> None:
-    """Refuse settings outside their ranges."""
-    check_whole("delay", delay, most=10**9)
-    check_whole("dimension", dimension, most=MOST_DIMENSIONS)
-    check_whole("theiler", theiler, least=0, most=10**9)
-    check_whole("neighbours", neighbours, most=MOST_NEIGHBOURS)

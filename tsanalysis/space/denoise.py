@@ -8,10 +8,11 @@ from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, empty, estimator, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import spread
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_blocks
-from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import Reconstruction, leading_shapes, require_states
 
 _LEAST_VALUES = 500

@@ -8,10 +8,11 @@ from tsanalysis.core.errors import Refusal, check_whole
 from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.result import Result, empty, estimator
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.settings import MOST_DIMENSIONS
 from tsanalysis.core.support import resolution
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
-from tsanalysis.space.choice import MOST_DIMENSIONS, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 
 _LEAST_VALUES = 500

@@ -6,10 +6,11 @@ from tsanalysis.core.errors import Refusal
 from tsanalysis.core.record import as_record, once
 from tsanalysis.core.result import Result, empty, estimator
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
 from tsanalysis.kernels.local_fits import closeness, principal_axes, values_at_origin
-from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.dimension import false_neighbours
 from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 

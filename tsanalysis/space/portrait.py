@@ -6,8 +6,8 @@ from tsanalysis.core.lags import lagged
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import shortfall, time_axis
-from tsanalysis.space.choice import check_settings
 from tsanalysis.space.delay import mutual_information
 from tsanalysis.space.reconstruction import too_few_states
 

@@ -8,8 +8,8 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import check_whole
 from tsanalysis.core.record import Record
 from tsanalysis.core.result import Result
+from tsanalysis.core.settings import RANGES, check_settings
 from tsanalysis.invariants.lyapunov.exponents import FEWEST_NEIGHBOURS
-from tsanalysis.space.choice import check_settings
 from tsanalysis.verdict.classify import check_method, settled
 
 
@@ -26,9 +26,8 @@ class Settings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        check_settings(delay=self.delay, dimension=self.dimension, theiler=self.theiler, neighbours=self.neighbours)
+        check_settings(**{name: getattr(self, name) for name in RANGES})
         check_whole("neighbours", self.neighbours, least=FEWEST_NEIGHBOURS)
-        check_whole("horizon", self.horizon)
         check_method(self.method, self.seed)
 
 

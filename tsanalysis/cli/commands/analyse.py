@@ -1,11 +1,13 @@
 """`tsanalysis analyse`."""
 
+import os
 from pathlib import Path
 from typing import Any
 
 import click
 
-from tsanalysis.cli.options import READING, command_line, reading_options, worker_options
+from tsanalysis.cli.options import READING, reading_options, worker_options
+from tsanalysis.cli.repeat import command_line
 
 
 @click.command("analyse")
@@ -37,10 +39,11 @@ def command(
 ) -> None:
     """Say what dynamics made each series, and write a report.
 
-    FILES are tables, workbooks, npy arrays or folders of them; - is standard input. Several series give a summary
-    table and an index page, and the same command goes on with an interrupted run.
+    FILES are tables, workbooks, npy, mat, wav, R or Parquet files, or folders of them; - is standard input. Several
+    series give a summary table and an index page, and the same command goes on with an interrupted run.
     """
     from tsanalysis.cli.batch import run_batch
+    from tsanalysis.core.files import is_folder
     from tsanalysis.reading.found import without_empty
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
@@ -51,14 +54,15 @@ def command(
 
     worker_count(jobs, scheduler)
     reading = Options.checked(**{name: options[name] for name in READING})
-    inputs = batch_inputs(files[0] if len(files) == 1 else files, reading)
     settings = checked_settings({name: value for name, value in options.items() if name not in READING})
+    inputs = batch_inputs(files[0] if len(files) == 1 else files, reading)
     again = command_line("analyse", files, options)
     stem = _stem(files)
     target = output or f"{stem}-report.html"
     if not isinstance(inputs, Files) and len(without_empty(inputs)) == 1:
         (series,) = usable(without_empty(inputs), files[0])
-        page = Path(target, f"{stem}-report.html") if Path(target).is_dir() or target.endswith("/") else Path(target)
+        is_inside = is_folder(target) or target.endswith(("/", os.sep))
+        page = Path(target, f"{stem}-report.html") if is_inside else Path(target)
         _run_one(series, settings, None if no_report else page, again, as_json)
     else:
         folder = None if no_report and output is None else BatchFolder.at(target, stem, again, html=not no_report)
@@ -66,11 +70,12 @@ def command(
 
 
 def _stem(files: tuple[str, ...]) -> str:
+    from tsanalysis.core.files import is_folder, real_path
     from tsanalysis.reading.source import source_stem
 
     if len(files) > 1:
         return "batch"
-    return Path(files[0]).resolve().name if Path(files[0]).is_dir() else source_stem(files[0])
+    return real_path(files[0]).name if is_folder(files[0]) else source_stem(files[0])
 
 
 def _run_one(series: Any, settings: dict[str, Any], page: Path | None, again: str, as_json: bool) -> None:

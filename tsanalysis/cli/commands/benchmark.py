@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from tsanalysis.cli.options import command_line, worker_options
+from tsanalysis.cli.options import worker_options
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.cli.repeat import command_line
 from tsanalysis.core.envelope import envelope
 
 _HEADERS = {"scores.csv": "estimator,quantity,system,observe,", "summary.csv": "estimator,series,scored,controls,"}
@@ -47,6 +48,7 @@ def command(estimators: tuple[str, ...], output: str | None, no_report: bool, as
     tsanalysis benchmark mine.py:exponent tsanalysis --system lorenz --system cycles --noise 0 --noise 0.05
     """
     from tsanalysis.benchmark.scoring import score
+    from tsanalysis.core.csv_text import frame_csv
     from tsanalysis.core.files import check_writable, write_file
     from tsanalysis.report.scores_page import scores_text
 
@@ -61,8 +63,8 @@ def command(estimators: tuple[str, ...], output: str | None, no_report: bool, as
     with progress_bar() as progress:
         scores = score(estimators or None, **given, store=page and folder / "results.sqlite", progress=progress)
     if page:
-        write_file(folder / "scores.csv", scores.table().to_csv(index=False), _is_our_table)
-        write_file(folder / "summary.csv", scores.summary().to_csv(), _is_our_table)
+        write_file(folder / "scores.csv", frame_csv(scores.table()), _is_our_table)
+        write_file(folder / "summary.csv", frame_csv(scores.summary().reset_index()), _is_our_table)
         scores.report(page, command=command_line("benchmark", estimators, options))
     if as_json:
         click.echo(envelope({**scores.to_dict(), "report": page and str(page)}))

@@ -1,7 +1,5 @@
 """`tsanalysis forecast`: the next values of every series in a file, as CSV."""
 
-import csv
-import io
 from typing import Any
 
 import click
@@ -26,6 +24,7 @@ def command(
     Prints CSV with the columns series, time, mean, low and high. The skill on past values, and the reason for any
     series that has no forecast, go to standard error.
     """
+    from tsanalysis.core.csv_text import Numeral, csv_text
     from tsanalysis.forecasting.forecast import forecast
     from tsanalysis.reading.read import read_all
     from tsanalysis.report.views.forecast import skill
@@ -40,12 +39,11 @@ def command(
         name, result = next(iter(results.items()))
         raise InputError(f"No forecast of {name!r}{' or any other series' * (len(found) > 1)}: {result.reason}.")
 
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["series", "time", "mean", "low", "high"])
+    rows = []
     for name, result in results.items():
         for time, *numbers in zip(result.times, result.mean, result.low, result.high, strict=True):
-            writer.writerow([name, time if isinstance(time, str) else f"{time:.12g}", *(f"{x:.10g}" for x in numbers)])
+            when = time if isinstance(time, str) else Numeral(f"{time:.12g}")
+            rows.append([name, when, *(Numeral(f"{x:.10g}") for x in numbers)])
         finding = f"No forecast: {result.reason}." if result.reason else skill(result.to_dict())
         click.echo(f"{name}: " + " ".join(filter(None, (*found[name].notes, finding, *result.notes))), err=True)
-    click.echo(text.getvalue(), nl=False)
+    click.echo(csv_text(["series", "time", "mean", "low", "high"], rows), nl=False)

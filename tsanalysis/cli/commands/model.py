@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tsanalysis.cli.options import READING, command_line, reading_options
+from tsanalysis.cli.options import READING, reading_options
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.cli.repeat import command_line
 from tsanalysis.core.envelope import envelope
 from tsanalysis.core.errors import InputError
 
@@ -93,8 +94,10 @@ def _model(options: dict[str, Any]) -> Any:
 
 def _paths(file: str, output: str | None) -> tuple[Path, Path]:
     """Where the report and the model go."""
-    path = Path(f"{Path(file).stem}-model.html" if output is None else output)
-    if path.is_dir():
+    from tsanalysis.core.files import is_folder, user_path
+
+    path = user_path(f"{Path(file).stem}-model.html" if output is None else output)
+    if is_folder(path):
         path /= f"{Path(file).stem}-model.html"
     return (path.with_suffix(".html"), path) if path.suffix.lower() == ".json" else (path, path.with_suffix(".json"))
 
@@ -105,8 +108,8 @@ def _read(file: str, options: dict[str, Any]) -> tuple[list[Series], list[dict[s
     from tsanalysis.reading.read import read_all
 
     reading = {name: options[name] for name in READING}
-    if options["column"] in options["input"]:
-        raise InputError(f"{options['column']!r} cannot be both the series and an input.")
+    if both := [name for name in options["column"] if name in options["input"]]:
+        raise InputError(f"{both[0]!r} cannot be both the series and an input.")
     found = {name: series for name, series in read_all(file, **reading).items() if name not in options["input"]}
     if not found:
         raise InputError("Every series of the file is an input, so none is left to model.")

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from tsanalysis.cli.options import command_line, worker_options
+from tsanalysis.cli.options import worker_options
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.cli.repeat import command_line
 from tsanalysis.cli.system_options import system_options, system_settings
 from tsanalysis.core.envelope import envelope
 

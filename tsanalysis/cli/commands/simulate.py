@@ -1,14 +1,13 @@
 """`tsanalysis simulate`: one scalar series of a system, as a CSV."""
 
 import re
-import shlex
 import warnings
 from typing import Any
 
 import click
 
 from tsanalysis.benchmark.refusals import simulation_errors
-from tsanalysis.cli.options import command_line
+from tsanalysis.cli.repeat import command_line
 from tsanalysis.cli.system_options import system_options, system_settings
 
 _MARK = "# tsanalysis simulate "
@@ -55,7 +54,7 @@ def command(name: str, output: str | None, **options: Any) -> None:
     else:
         write_file(output, text, _is_ours)
         click.echo(f"Wrote {len(series):,} values of {series.name} to {output}.")
-        click.echo(f"Next: tsanalysis analyse {shlex.quote(output)}")
+        click.echo(f"Next: {command_line('analyse', [output], {})}")
 
 
 def _is_ours(opening: str) -> bool:
@@ -64,8 +63,10 @@ def _is_ours(opening: str) -> bool:
 
 def _as_csv(series: Any, comments: list[str]) -> str:
     """Values keep every digit, counts have no decimal point, and a missed visit is an empty cell."""
+    from tsanalysis.core.csv_text import Numeral, csv_text
+
     unit = series.attrs["unit"]
-    table = series.rename_axis("time" if unit in ("time unit", "step") else f"time ({unit})")
-    table.index = table.index.map("{:.15g}".format)
-    body = table.to_csv(lineterminator="\n", float_format=lambda value: repr(float(value)).removesuffix(".0"))
+    header = "time" if unit in ("time unit", "step") else f"time ({unit})", series.name
+    values = (Numeral(repr(float(value)).removesuffix(".0")) if value == value else None for value in series)
+    body = csv_text(header, zip((Numeral(f"{time:.15g}") for time in series.index), values, strict=True))
     return "".join(f"# {' '.join(comment.split())}\n" for comment in comments) + body

@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from tsanalysis.benchmark.refusals import simulation_errors
-from tsanalysis.cli.options import READING, command_line, reading_options
+from tsanalysis.cli.options import READING, is_table, reading_options, refuse_options, refuse_reading
+from tsanalysis.cli.repeat import command_line
 from tsanalysis.cli.system_options import system_options, system_settings
 from tsanalysis.core.envelope import envelope
-from tsanalysis.core.errors import InputError
 from tsanalysis.core.phrases import number
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
@@ -45,12 +45,12 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     from tsanalysis.report import views
 
     path = Path(source)
-    is_table = path.suffix != ".py" and (path.is_file() or bool(path.suffix))
-    system = options["system"] if is_table else source
+    measured = is_table(source)
+    system = options["system"] if measured else source
     stem = re.sub(r"[^\w.-]+", "-", path.stem)
     report = None if no_report else check_writable(output or f"{stem}-species.html")
     with simulation_errors():
-        species = _measured(source, options) if is_table else _simulated(source, options)
+        species = _measured(source, options) if measured else _simulated(source, options)
         ranking = rank_species(species, **{name: options[name] for name in _RANKING if options[name] is not None})
         if system and not ranking.reason:
             ranking = ranking.beside(_observability(system, options))
@@ -70,9 +70,9 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
 def _measured(file: str, options: dict[str, Any]) -> dict[str, Any]:
     from tsanalysis.reading.read import read_all
 
-    _refuse(options, ("n",), f"a system, and {file} is a table")
+    refuse_options(options, ("n",), f"a system, and {file} is a table")
     if not options["system"]:
-        _refuse(options, _CHOOSING, "a system, and no --system was given")
+        refuse_options(options, _CHOOSING, "a system, and no --system was given")
     return read_all(file, **{name: options[name] for name in READING})
 
 
@@ -81,7 +81,8 @@ def _simulated(name: str, options: dict[str, Any]) -> dict[str, Any]:
     import simulators
 
     variables = simulators.get_system(name).variables
-    _refuse(options, ("system", *set(READING) - {"step"}), f"a table, and {name} is a system")
+    refuse_options(options, ("system",), f"a table, and {name} is a system")
+    refuse_reading(options, name)
     settings = _chosen(name, options) | {key: options[key] for key in ("n", "step") if options[key] is not None}
     return {variable: simulators.simulate(name, observe=variable, **settings) for variable in variables}
 
@@ -95,11 +96,6 @@ def _observability(name: str, options: dict[str, Any]) -> dict[str, float]:
 
 def _chosen(name: str, options: dict[str, Any]) -> dict[str, Any]:
     return system_settings(name, **{key: options[key] for key in _CHOOSING})
-
-
-def _refuse(options: dict[str, Any], names: tuple[str, ...], why: str) -> None:
-    if given := [name for name in sorted(names) if options[name] not in (None, ())]:
-        raise InputError(f"--{given[0].replace('_', '-')} is for {why}. Leave it out.")
 
 
 def _finding(data: dict[str, Any]) -> str:

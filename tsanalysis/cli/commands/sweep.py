@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from tsanalysis.benchmark.refusals import simulation_errors
-from tsanalysis.cli.options import READING, command_line, reading_options, worker_options
+from tsanalysis.cli.options import READING, is_table, reading_options, refuse_options, refuse_reading, worker_options
 from tsanalysis.cli.progress import progress_bar
+from tsanalysis.cli.repeat import command_line
 from tsanalysis.cli.system_options import system_options, system_settings
 from tsanalysis.core.envelope import envelope
 from tsanalysis.core.errors import InputError, check_whole
@@ -55,11 +56,11 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     from tsanalysis.runs.sweep.run import sweep
 
     path = Path(source)
-    is_table = path.suffix != ".py" and (path.is_file() or bool(path.suffix))
+    measured = is_table(source)
     stem = re.sub(r"[^\w.-]+", "-", path.stem)
     report = None if no_report else check_writable(output or f"{stem}-sweep.html")
     with simulation_errors():
-        inputs = _measured(source, options) if is_table else _simulated(source, options)
+        inputs = _measured(source, options) if measured else _simulated(source, options)
     with progress_bar() as progress:
         workers = {"jobs": options["jobs"], "scheduler": options["scheduler"]}
         found = sweep(**inputs, **workers, diagram=options["diagram"] or "auto", progress=progress)
@@ -76,12 +77,12 @@ def _measured(file: str, options: dict[str, Any]) -> dict[str, Any]:
 
     from tsanalysis.reading.read import read_all
 
-    _refuse(options, (*_RANGE, *_CHOOSING, *_OBSERVING), f"a system, and {file} is a table")
+    refuse_options(options, (*_RANGE, *_CHOOSING, *_OBSERVING), f"a system, and {file} is a table")
     series = read_all(file, **{name: options[name] for name in READING})
     if len(series) < 2:
         raise InputError(f"{file} holds one series. Name the column of treatments with --by, or use `analyse`.")
-    if options["column"]:
-        series = {label: replace(each, name=options["column"]) for label, each in series.items()}
+    if len(options["column"]) == 1:
+        series = {label: replace(each, name=options["column"][0]) for label, each in series.items()}
     return {"source": series, "parameter": ", ".join(options["by"]) or None}
 
 
@@ -92,7 +93,7 @@ def _simulated(name: str, options: dict[str, Any]) -> dict[str, Any]:
     from simulators.scenario import scenario_of
 
     system = simulators.get_system(name)
-    _refuse(options, tuple(set(READING) - {"step"}), f"a table, and {name} is a system")
+    refuse_reading(options, name)
     parameter, first, last, count = (options[key] for key in _RANGE)
     if parameter is None or first is None or last is None:
         raise InputError(f"Give --parameter, --from and --to. {system.name} has {', '.join(system.parameters)}.")
@@ -123,11 +124,6 @@ def _simulated(name: str, options: dict[str, Any]) -> dict[str, Any]:
         "reference": exponent,
         "discrete": system.kind == "map",
     }
-
-
-def _refuse(options: dict[str, Any], names: tuple[str, ...], why: str) -> None:
-    if given := [name for name in sorted(names) if options[name] not in (None, ())]:
-        raise InputError(f"--{given[0].replace('_', '-')} is for {why}. Leave it out.")
 
 
 def _text(data: dict[str, Any]) -> str:

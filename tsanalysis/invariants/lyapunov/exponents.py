@@ -9,6 +9,7 @@ from tsanalysis.core.intervals import interval
 from tsanalysis.core.record import Record, once
 from tsanalysis.core.result import Estimate, empty
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.settings import check_settings
 from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree
 from tsanalysis.invariants.lyapunov.ladder import climb_ladder
 from tsanalysis.invariants.lyapunov.local import local_exponents
@@ -21,7 +22,7 @@ from tsanalysis.invariants.lyapunov.spectrum import (
     search_spectrum,
 )
 from tsanalysis.invariants.lyapunov.tangents import Chain
-from tsanalysis.space.choice import check_settings, reconstruct
+from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.gaps import bridge_scattered_gaps
 from tsanalysis.space.local_dimension import local_dimension
 from tsanalysis.space.reconstruction import Reconstruction

@@ -9,12 +9,13 @@ from tsanalysis.core.errors import InputError, check_choice, check_whole
 from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import require
 from tsanalysis.core.transform import Transform
 from tsanalysis.models.delay_model import Advance, DelayModel
 from tsanalysis.models.local.map import Fitting, LocalMap, choose_size
 from tsanalysis.models.storage import SavedModel, Stored, expect, restored_transform, whole
-from tsanalysis.space.choice import check_settings, choose_theiler
+from tsanalysis.space.choice import choose_theiler
 from tsanalysis.space.delay import mutual_information
 from tsanalysis.space.reconstruction import Reconstruction
 

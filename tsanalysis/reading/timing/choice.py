@@ -177,7 +177,7 @@ def _are_years(values: Floats, *, is_first: bool) -> bool:
     steps = np.diff(np.unique(values))
     # A population can fall from 2,050 to 1,750, but not by one at a time.
     dense = len(steps) > 1 and np.mean(steps <= 1) >= 0.7
-    return is_lattice(values) or (rises(values) and dense) or (is_first and bool(np.all(np.diff(values) > 0)))
+    return bool(is_lattice(values) or (rises(values) and dense) or (is_first and np.all(np.diff(values) > 0)))
 
 
 def _has_unit(column: Column) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tsanalysis.core.files import check_writable, write_file
+from tsanalysis.core.files import check_writable, user_path, write_file
 from tsanalysis.report.batch_table import is_our_summary, render_index, summary_csv, summary_json
 from tsanalysis.report.views import Data
 
@@ -30,7 +30,7 @@ class BatchFolder:
 
         Files that could not be written are refused now, before the long work.
         """
-        given = Path(output)
+        given = user_path(output)
         is_page = given.suffix.lower() in (".html", ".htm")
         path, index = (given.with_suffix(""), given) if is_page else (given, given / "index.html")
         for name in ("summary.csv", "summary.json"):

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import os
-import sys
+import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.series import as_series
-from tsanalysis.reading.found import Found, Unreadable, with_distinct_names
+from tsanalysis.core.files import is_absent, is_folder, real_path, user_path
+from tsanalysis.core.series import is_pandas
+from tsanalysis.reading.found import Found, Unreadable, series_as_asked, with_distinct_names
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.read import find_series
-from tsanalysis.reading.source import source_stem
+from tsanalysis.reading.source import source_stem, unpacked_name
 from tsanalysis.report.batch_table import is_our_summary
 
-_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls", ".ods", ".npy")
+_SUFFIXES = (
+    *(".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".rdb", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".npy", ".mat", ".wav", ".rds", ".rda", ".rdata", ".parquet"),
+)
 _NOT_DATA = ("readme", "license", "licence", "__", ".", "~$")
 
 
@@ -27,13 +31,13 @@ class Files:
     def __init__(self, paths: Sequence[str | os.PathLike[str]], options: Options) -> None:
         self._options = options
         self._files: dict[Path, tuple[str, Path]] = {}
-        for given in map(Path, paths):
-            if not given.exists():
+        for given in map(user_path, paths):
+            if is_absent(given):
                 alone = " Standard input must be the only input." if str(given) == "-" else ""
                 raise InputError(f"There is no file or folder {given}.{alone}")
-            for path in _data_files(given) if given.is_dir() else [given]:
+            for path in _data_files(given) if is_folder(given) else [given]:
                 label = path.relative_to(given) if len(paths) == 1 and path != given else path
-                self._files.setdefault(path.resolve(), (label.as_posix(), path))
+                self._files.setdefault(real_path(path), (label.as_posix(), path))
         if not self._files:
             raise InputError(f"{paths[0]} holds no data file. These are read: {', '.join(_SUFFIXES)}.")
 
@@ -46,17 +50,19 @@ class Files:
                 found = find_series(path, self._options)
             except InputError as error:
                 yield Unreadable(label, str(error).removeprefix(f"{path}: "))
-                continue
-            for item in found:
-                yield replace(item, name=label if item.name == source_stem(path) else f"{label}: {item.name}")
+            # Nor may a lack of memory, or a fault of the reader, cost the other files their results.
+            except Exception as error:
+                yield Unreadable(label, f"It could not be read. {type(error).__name__}: {error}")
+            else:
+                for item in found:
+                    yield replace(item, name=label if item.name == source_stem(path) else f"{label}: {item.name}")
 
 
 def batch_inputs(data: Any, options: Options) -> list[Found] | Files:
     """Whatever `analyse_many` accepts, as series and failures with distinct names."""
-    pandas = sys.modules.get("pandas")
-    if isinstance(data, str | os.PathLike) and Path(data).is_dir():
+    if isinstance(data, str | os.PathLike) and is_folder(data):
         return Files([data], options)
-    if isinstance(data, str | os.PathLike) or hasattr(data, "read") or (pandas and isinstance(data, pandas.DataFrame)):
+    if isinstance(data, str | os.PathLike) or hasattr(data, "read") or is_pandas(data, "DataFrame"):
         return find_series(data, options)
     if isinstance(data, Mapping):
         named = list(data.items())
@@ -74,9 +80,9 @@ def batch_inputs(data: Any, options: Options) -> list[Found] | Files:
         raise InputError(
             "Pass a DataFrame, files, a folder, or a dict or list of series. For one series use ts.analyse."
         )
-    if replace(options, step=None) != Options():
-        raise InputError("Of the reading options, only step applies to a dict or list of series.")
-    return with_distinct_names(_as_found(str(name), series, options.step) for name, series in named)
+    if replace(options, step=None, combine=None) != Options():
+        raise InputError("Of the reading options, only step and combine apply to a dict or list of series.")
+    return with_distinct_names(_as_found(str(name), series, options) for name, series in named)
 
 
 def _own_name(series: Any) -> str | None:
@@ -84,25 +90,33 @@ def _own_name(series: Any) -> str | None:
     return None if name in (None, "series") else str(name)
 
 
-def _as_found(name: str, series: Any, step: float | None) -> Found:
+def _as_found(name: str, series: Any, options: Options) -> Found:
     try:
-        return replace(as_series(series, step), name=name)
+        return replace(series_as_asked(series, options), name=name)
     except InputError as error:
         return Unreadable(name, str(error))
 
 
 def _data_files(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
+    """What cannot be listed or looked at is among them, so that reading it gives a row with the cause."""
+    unlisted: list[Path] = []
+    for parent, folders, names in os.walk(folder, onerror=lambda error: unlisted.append(Path(error.filename))):
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
         for name in sorted(names):
             path, plain = Path(parent, name), name.casefold()
-            is_data = plain.removesuffix(".gz").endswith(_SUFFIXES) and not plain.startswith(_NOT_DATA)
-            if is_data and path.is_file() and not _is_earlier_output(path):
+            if unpacked_name(plain).endswith(_SUFFIXES) and not plain.startswith(_NOT_DATA) and _may_be_data(path):
                 yield path
+    yield from unlisted
 
 
-def _is_earlier_output(path: Path) -> bool:
-    if path.name != "summary.csv" or not os.access(path, os.R_OK):
-        return False
-    with path.open(encoding="utf-8", errors="replace") as file:
-        return is_our_summary(file.read(200))
+def _may_be_data(path: Path) -> bool:
+    """False for an earlier summary, and for a pipe, which would wait for ever."""
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            return False
+        if path.name != "summary.csv":
+            return True
+        with path.open(encoding="utf-8", errors="replace") as file:
+            return not is_our_summary(file.read(200))
+    except OSError:
+        return True
