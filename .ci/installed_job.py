@@ -6,6 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import scipy.linalg  # noqa: F401  It loads both copies of OpenBLAS.
+import threadpoolctl
+
 import simulators
 import tsanalysis as ts
 
@@ -24,4 +27,7 @@ for name, length in (("lynx", 114), ("laser", 10_093)):
     assert result["verdict"]["label"] in Path(f"{name}-report.html").read_text(encoding="utf-8")
 assert result["verdict"]["label"] == "chaotic"
 assert len(simulators.simulate("lorenz", n=100)) == 100
+bundled = {library.name for library in site.glob("*.libs/*openblas*")}
+seen = {Path(pool["filepath"]).name for pool in threadpoolctl.threadpool_info()}
+assert bundled <= seen, f"threadpoolctl cannot limit the threads of {bundled - seen}"
 print(f"Python {sys.version.split()[0]}: the installed package runs.")
