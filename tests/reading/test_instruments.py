@@ -8,6 +8,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import tsanalysis as ts
+
 nan = np.nan
 V = [((7 * i * i + 3) % 41 - 20) / 8 for i in range(60)]
 W = V[::-1]
@@ -45,6 +47,10 @@ STEPS = {
     "a rate in a comment": "# Simple Text Format\n# Sampling Rate (Hz):= 2500.00\n# Resolution:= 12\n" + rows("{v}"),
     "a step in a comment": "% gain = 2, dt = 0.4 ms\n" + rows("{v}"),
     "a rate in a title": "Sampling frequency: 2.5 kHz\nEMG\n" + rows("{v}"),
+    "further settings below the step": "Source,CH1,\nSampling Period,4E-04,\nTime, ,\nMode,Fast,\nWaveform Data,\n"
+    + rows("{v},"),
+    "an index that starts late": "X,CH1,Start,Increment,\nSequence,VOLT,0,4e-04,\n" + rows("1{i:02},{v}"),
+    "settings in the header's cells": "CH1V,t0 = -0.012,tInc = 4e-04,\n" + rows("{v},,"),
     "tabs and a decimal comma": "Channels\t1\nDelta_X\t0,0004\nX_Value\tVoltage\n" + rows("\t{v}").replace(".", ","),
 }
 
@@ -64,6 +70,8 @@ def test_channels_with_their_own_settings(read_text):
 def test_a_stated_step_yields_to_the_user_and_to_a_time_column(read_text):
     text = STEPS["start and increment"]
     assert read_text(text)["CH1"].start == -0.012
+    slow = read_text(text.replace("4.0e-04", "2.0"))["CH1"]
+    assert (slow.step, slow.unit) == (2, "second")
     assert read_text(text, step=2)["CH1"].step == 2
     assert list(read_text(text, step="4 ms", combine="max")["CH1"].values) == list(np.reshape(V, (6, 10)).max(axis=1))
     assert read_text("# sampling rate: 10 Hz\nyear,n\n" + rows("{y},{v}"))["n"].unit == "year"
@@ -89,6 +97,8 @@ def test_a_column_or_label_named_like_a_setting_is_data(name, read_text):
         ("TIMESTAMP_START", "%Y%m%d%H%M", 1),
         ("MESS_DATUM", "%Y%m%d%H", 1),
         ("YY,MM,DD,hh,mm", "%Y,%m,%d,%H,%M", 1),
+        ("year,doy,time", "%Y,%j,%H%M", 1),
+        ("eventDate", "%Y-%m-%d/%Y-%m-%d", 24 * 7),
         ("yyyy,mm,dd", "%Y,%m,%d", 24),
         (None, "%Y,%m,%d,%H,%M", 3),
     ],
@@ -101,7 +111,36 @@ def test_loggers_with_the_year_first(head, pattern, hours, read_text):
     assert series.step * {"hour": 1, "day": 24}[series.unit] == hours
 
 
+def test_days_of_one_month_or_one_day_of_each_year_is_asked(read_text):
+    text = "date,n\n" + "".join(f"19/06/{day:02},{V[day]}\n" for day in range(3, 23))
+    with pytest.raises(ts.InputError, match="--date-order dmy.*--date-order ymd"):
+        read_text(text)
+    assert read_text(text, date_order="ymd")["n"].unit == "day"
+    assert read_text(text.replace("19/06", "15/06"))["n"].unit == "year"
+
+
+@pytest.mark.parametrize(("head", "clock"), [("time", "%H%M"), ("time", "%H:%M"), ("hour", "%H")])
+def test_numbered_days_with_a_time_of_day(head, clock, read_text):
+    body = "".join(f"{datetime(2001, 12, 12, 8) + timedelta(hours=i):%j,{clock}},{v}\n" for i, v in enumerate(V))
+    (series,) = read_text(f"day,{head},temp\n{body}").values()
+    assert (list(series.values), series.step, series.unit) == (V, 1, "hour")
+
+
+def test_a_clock_that_runs_past_midnight_stays_in_seconds(read_text):
+    series = read_text("time,od\n" + rows("{i}:00:00,{v}"))["od"]
+    assert (list(series.values), series.step, series.unit) == (V, 3600, "second")
+
+
+def test_early_rows_with_a_word_are_not_the_header(read_text):
+    body = "".join(f"{1950 + i},{'none yet' if i < 9 else i},{v},{W[i] if i != 4 else ''}\n" for i, v in enumerate(V))
+    assert list(read_text("year,pups,hare,lynx\n" + body)["hare"].values) == V
+
+
 HEADERS = {
+    "units and processing": (
+        "TOA5,CR1000,x.CR1,Table1\nYEAR,RECORD,hare,lynx\nTS,RN,Volts,Deg C\n,,Min,Avg\n" + rows("{y},{i},{v},{w}"),
+        ["hare", "lynx"],
+    ),
     "widths": (
         "# flow\nagency\tsite_no\tyear\thare\tlynx\n5s\t15s\t4d\t14n\t14n\n" + rows("RV\t0047\t{y}\t{v}\t{w}"),
         ["hare", "lynx"],

@@ -154,6 +154,7 @@ def test_species_are_named_by_name_rather_than_by_code_or_event(read_text):
     rows = [(f"e{y}", y, 71 + k, LATIN[k], n) for y, d, k, n in SEEN if d == 3]
     assert list(read_text(lines("eventID,year,taxonID,scientificName,n", rows))) == list(LATIN)
     assert list(read_text(lines("trip_code,year,sp_code,Latin name,n", rows))) == list(LATIN)
+    assert list(read_text(lines("RouteDataID,year,Tsn,NMFS Name,n", rows))) == list(LATIN)
 
 
 def test_recorded_absences_are_not_counted(read_text):

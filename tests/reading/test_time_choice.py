@@ -102,6 +102,18 @@ def test_a_guess_that_would_reorder_or_interpolate_is_left_to_the_user(name, val
     assert list(read_text(text, time=name)["n"].values) != N
 
 
+def test_row_numbers_do_not_settle_a_doubtful_time(read_text):
+    with pytest.raises(ts.InputError, match="--time 'time'"):
+        read_text(table(rownames=range(1, 41), time=SHUFFLED, n=N))
+
+
+def test_small_amounts_of_suspended_matter_are_no_months(read_text):
+    weeks, amounts = pd.date_range("2001-01-01", periods=40, freq="7D"), [n % 12 + 1 for n in N]
+    assert list(read_text(table(MES=amounts, n=N))) == list(read_text(table(date=weeks, MES=amounts, n=N)))
+    assert list(read_text(table(date=weeks, MES=amounts, n=N))["MES"].values) == amounts
+    assert list(read_text(table(fecha=weeks, mes=weeks.month, n=N))) == ["n"]
+
+
 @pytest.mark.parametrize("name", ["t", "time", "days", "T (s)", "Elapsed (s)"])
 def test_uneven_times_in_order_are_still_times(name, read_text):
     assert read_text(table(**{name: UNEVEN}, n=N))["n"].interpolated > 0.5

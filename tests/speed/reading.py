@@ -20,12 +20,17 @@ def files(count):
         "aligned": "".join(f"{at:8} {value:12}\n" for at, value in enumerate(values)),
         "dated": "time,n\n" + "".join(f"{start + timedelta(hours=at)},{value}\n" for at, value in enumerate(values)),
         "long": "site,year,n\n" + "".join(f"s{at // 50},{1950 + at % 50},{value}\n" for at, value in enumerate(values)),
+        "records": "date,species\n"
+        + "".join(f"{start + timedelta(at // 20):%Y-%m-%d},s{int(value) % 9}\n" for at, value in enumerate(values)),
+        "elapsed": "time,n\n" + "".join(f"{at // 60}:{at % 60:02}:00,{value}\n" for at, value in enumerate(values)),
+        "settings at the side": "Sample Interval,0.001,,1\n" + "".join(f",,,{value}\n" for value in values),
         "years across": f"site,{','.join(map(str, range(1950, 2000)))}\n" + "".join(across),
     }
 
 
 def read(text):
-    return ts.read_all(io.StringIO(text))
+    counting = {"combine": "count", "step": "1 month"} if text.startswith("date,species") else {}
+    return ts.read_all(io.StringIO(text), **counting)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ _FEWEST_ROWS = 3
 _MOST_CANDIDATES = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Labels:
     """The label of each row, as an index into `names`."""
 
@@ -157,7 +157,11 @@ def _by_species_name(labels: Labels, candidates: list[Labels]) -> Labels:
     assert labels.column is not None
     if holds_species_names(labels.column) or names_a_place(labels.column.words):
         return labels
-    named = (other for other in candidates if other.column and holds_species_names(other.column))
+    is_code = names_a_species(labels.column.words)
+    is_bare_number = is_code and labels.column.kind == NUMBER and not names_an_identifier(labels.column.words)
+    texts = [(other, other.column) for other in candidates if other.column and other.column.kind == TEXT]
+    named = [other for other, column in texts if holds_species_names(column)]
+    named += [other for other, column in texts if is_bare_number or (is_code and "name" in column.words)]
     return next((n for n in named if _count(n.keys) == _count(labels.keys) == _count(n.keys, labels.keys)), labels)
 
 
@@ -176,7 +180,7 @@ def _is_named_label(labels: Labels) -> bool:
 def _splits(keys: Keys, joint: Keys, times: Keys | None, repeats: bool) -> bool:
     """Whether a label makes series of some length, or at least resolves repeated times."""
     # A label that has one time only names a visit.
-    if times is not None and _count(joint, times) < 1.2 * (joint.max() + 1) < 0.6 * _count(keys, times):
+    if times is not None and _count(joint, times) < 1.2 * (joint.max() + 1) and _count(times) > 2 * _FEWEST_ROWS:
         return False
     if len(joint) >= _FEWEST_ROWS * (joint.max() + 1):
         return True

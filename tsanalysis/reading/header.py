@@ -10,20 +10,24 @@ from tsanalysis.core.sampling.units import UNITS, look_like_years, words_of
 from tsanalysis.reading.cells import Cells
 from tsanalysis.reading.meanings import is_prose, names_a_group, names_a_measure, time_role
 from tsanalysis.reading.options import Options
+from tsanalysis.reading.timing.durations import duration_seconds
 from tsanalysis.reading.words import DATE, EMPTY, MISSING, NUMBER, TEXT, classify, tidy
 
 Flags = NDArray[np.bool_]
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[/%°‰].*|-+|#"
-    r"|(?:[kmμuc]?[glm]|ha|deg ?[cf]|units?|ind\w*\.?|counts?|numbers?|no\.?|n|cells|thousands|ppm)",
+    r"|(?:[kmμuc]?[glm]|ha|deg ?[cft]|units?|ind\w*\.?|counts?|numbers?|no\.?|n|cells|thousands|ppm|hpa|ft)",
     re.I,
 )
+# How a logger made each value from its readings.
+_PROCESSING = re.compile("Smp|Avg|Tot|Min|Max|Std|WVc|TMx|TMn")
 _FORMAT = re.compile(
     r"\d+[sdn]|%[-\d.]*[sdfge]|\(?\d*(?:[AI]\d+|[FEDG]\d+\.\d+)\)?|<\w{3,5}>"
     r"|(?i:u?int(?:eger)?\d*|float\d*|double|real|numeric|str(?:ing)?|text|char(?:acter)?|factor|bool(?:ean)?|date(?:time)?)"
 )
 _MOST_HEADERS = 10_000
+_MOST_ROWS_ABOVE, _MOST_COLUMNS_SEEN = 500, 50
 
 
 def without_format_lines(cells: Cells) -> Cells:
@@ -46,9 +50,13 @@ def is_heading_row(cells: Cells, row: int, dense: Flags, options: Options) -> bo
         return False
     above = cells.kinds[max(row - 3, 0) : row][:, dense]
     under_names = bool(((above == TEXT) | (above == MISSING)).all(axis=1).any()) and dense.sum() > 1
-    worded = [text for text, kind, is_dense in zip(texts, kinds, dense, strict=True) if is_dense and kind == TEXT]
+    # 6h is text, but not a name where 1d 6h follows it.
+    is_elapsed = (below == DATE).any(axis=0)
+    is_elapsed[is_elapsed] = np.isfinite(duration_seconds([texts[at] for at in np.flatnonzero(is_elapsed)]))
+    worded = [texts[at] for at in np.flatnonzero(dense & (kinds == TEXT) & ~is_elapsed)]
     if worded:
-        return any(map(time_role, worded)) or not (under_names and (cells.kinds[row - 1, dense] != EMPTY).all())
+        is_blemished = under_names and (cells.kinds[row - 1, dense] != EMPTY).all()
+        return any(map(time_role, worded)) or not (is_blemished or _continues_a_table(cells, row, dense))
     if under_names:
         return False
     values = cells.vocabulary.with_point[cells.codes[row, kinds == NUMBER]]
@@ -65,6 +73,13 @@ def is_heading_row(cells: Cells, row: int, dense: Flags, options: Options) -> bo
     if np.array_equal(values, np.arange(len(values))) and (len(values) >= 3 or (kinds[0] == EMPTY and dense[0])):
         return len(values) > 0 and (row == 0 or named)
     return (named or any(names_a_group(words_of(label)) for label in labels)) and len(values) > 1 and _is_even(values)
+
+
+def _continues_a_table(cells: Cells, row: int, dense: Flags) -> bool:
+    """Whether a row is mostly data, and only such rows part it from a full row of names."""
+    kinds = cells.kinds[max(row - _MOST_ROWS_ABOVE, 0) : row + 1, np.flatnonzero(dense)[:_MOST_COLUMNS_SEEN]]
+    worded = np.flatnonzero((kinds == TEXT).mean(axis=1) >= 0.5)
+    return len(worded) > 0 and worded[-1] < len(kinds) - 1 and bool(np.all(kinds[worded[-1]] == TEXT))
 
 
 def _one_way(values: np.ndarray) -> bool:
@@ -117,7 +132,8 @@ def _opens_names(upper: list[str], lower: list[str]) -> bool:
         return False
     if any(above.casefold() in UNITS for above in firsts) or not (timed or len(others) > 2):
         return False
-    return any(above for above, _ in timed) or all(names_a_measure(words_of(name)) for _, name in others)
+    measures = sum(names_a_measure(words_of(name)) for _, name in others)
+    return any(above for above, _ in timed) or 2 * measures >= len(others)
 
 
 def _row_of_names(rows: list[list[str]], dense: Flags) -> int:
@@ -161,7 +177,10 @@ def _is_below_names(upper: list[str], lower: list[str], dense: Flags) -> bool:
         return True
     if len(upper) == 1:
         return "/" in lower[0] and " " not in upper[0]
-    timed_above, timed_below = any(map(time_role, names)), any(map(time_role, filled))
+    # An oscilloscope gives "Sequence" as the unit of its sample numbers.
+    if lower[0] == "Sequence" or (all(map(_PROCESSING.fullmatch, filled)) and len(set(names)) == len(upper)):
+        return True
+    timed_above, timed_below = any(map(time_role, names)) or names[0] == "YY", any(map(time_role, filled))
     units = sum(bool(_UNIT.fullmatch(text)) or text.casefold() in UNITS for text in filled) / len(filled)
     if timed_below:
         repeated_units = units == 1 and len(set(filled)) < len(filled)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -17,17 +18,18 @@ from tsanalysis.reading.words import EMPTY, NUMBER, TEXT, classify, name_key, qu
 
 _INTERVAL = re.compile(
     r"(?:sampl(?:e|ing)|scan|log(?:ging)?|time|x|horizontal)(?:interval|period|incr?|increment|step|delta)"
-    r"|increment|interval|deltat|deltax|dt|hresolution"
+    r"|increment|interval|deltat|deltax|dt|tinc|hresolution"
 )
 _RATE = re.compile(r"(?:sampl(?:e|ing)|scan|frame|acquisition)(?:rate|freq|frequency)|fs|srate|samplespersec(?:ond)?")
 _ORIGIN = re.compile("start|xzero|xorg|xorigin|x0|t0")
 _TIME_UNIT = re.compile("(?:horizontal|h|x|time)units?")
-_SETTING = re.compile(r"([^\W\d][^:=]{0,40}?) ?(?::=|[:=]) ?(.+)|([^\W\d][^\d]{0,40}) ([\d.].*)")
+_SETTING = re.compile(r"([^\W\d][^:=,;]{0,40}?) ?(?::=|[:=,;]) ?(.+)|([^\W\d][^\d]{0,40}) ([\d.].*)")
 _VALUE = re.compile(r"([-+]?[\d.,]*\d(?:[eE][-+]?\d+)?) ?(.*)")
 _PER_SECOND = re.compile(r"([kKMG]?)(?:[hH][zZ]|Sa?/s|sps|SPS|fps|samples/s(?:ec)?)")
 _PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _MOST_ROWS = 200
 _MOST_COLUMNS = 60
+_MOST_CHANNELS = 4
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,13 @@ def without_settings(cells: Cells) -> tuple[Cells, StatedStep | None]:
     """The cells without the settings that stand among them, and the step that these state."""
     settings = list(_settings(cells))
     unit = next((each.value for each in settings if _TIME_UNIT.fullmatch(name_key(each.name))), None)
+    if {"Start", "Increment"} <= {each.name for each in settings}:
+        unit = unit or "second"
     steps = {each: step for each in settings if (step := stated_step(each.name, each.value, unit))}
-    # A name that recurs with other values labels data.
-    if not steps or len({step.step for step in steps.values()}) > len({each.name for each in steps}):
+    # A name that recurs down a column, or with other values, labels data.
+    uses = Counter((each.name, each.place[1]) for each in steps if each.place)
+    varies = len({step.step for step in steps.values()}) > len({each.name for each in steps})
+    if not steps or varies or max(uses.values(), default=0) > _MOST_CHANNELS:
         return cells, None
     codes = cells.codes.copy()
     for row, place in (each.place for each in steps if each.place):
@@ -112,7 +118,7 @@ def _settings(cells: Cells) -> Iterator[_Setting]:
     for row, place in np.argwhere(kinds == TEXT).tolist():
         name, *right = (tidy(cells.vocabulary.texts[code]) for code in cells.codes[row, place : place + 3])
         under = kinds[row + 1 :, place]
-        if found := _SETTING.fullmatch(name):
+        if found := _SETTING.fullmatch(name.replace('"', "")):
             yield _Setting(found[1] or found[3], found[2] or found[4], (row, place))
         if len(under) > 5 and under[0] >= NUMBER and np.all(under[1:] == EMPTY):
             yield _Setting(name, tidy(cells.vocabulary.texts[cells.codes[row + 1, place]]), (row, place))
@@ -134,8 +140,16 @@ def _erase(cells: Cells, codes: np.ndarray, row: int, place: int) -> None:
         block = [at for at in range(place, min(place + 3, len(sampled))) if at not in beside]
         codes[:, [at for at in block if 2 * sampled[at] <= sampled.max() or filled[:, at].mean() < 1]] = 0
         return
-    # The samples start at the first row of nothing but numbers; a row of names just above it stays.
+    # The samples start at the first row of nothing but numbers.
     plain = np.flatnonzero((cells.kinds[row:] >= NUMBER).any(axis=1) & ~(cells.kinds[row:] == TEXT).any(axis=1))
-    if len(plain) and not is_names:
-        above = slice(row + plain[0])
-        codes[above][(cells.kinds[above] >= NUMBER).any(axis=1) | (np.arange(above.stop) <= row)] = 0
+    if len(plain) and (not is_names or 2 * len(plain) > len(codes) - row):
+        above = np.arange(row + plain[0])
+        codes[np.setdiff1d(above, _header_rows(cells, above[row + 1 :]))] = 0
+
+
+def _header_rows(cells: Cells, between: np.ndarray) -> np.ndarray:
+    """Of the rows between a setting and the samples, the last of words, and the one before if it matches in shape."""
+    filled = cells.kinds[between] != EMPTY
+    last = np.flatnonzero(filled.any(axis=1))[-2:]
+    last = last[~(cells.kinds[between[last]] >= NUMBER).any(axis=1)]
+    return between[last if len(last) == 2 and np.array_equal(*filled[last]) else last[-1:]]

@@ -37,7 +37,9 @@ _GROUPS = (
     )
     | _PLACES
 ) - {"beach"}
-_VISITS = _set("event sampling sample visit survey occurrence record observation checklist observer recorder catalog")
+_VISITS = _set(
+    "event sampling sample visit survey occurrence record observation checklist submission observer recorder catalog"
+)
 _STAMPS = _set(
     "modified updated edited changed revised entered entry uploaded imported exported downloaded interpreted crawled "
     "parsed identified determined verified reviewed georeferenced published accessed retrieved saved"
@@ -73,6 +75,8 @@ def time_role(name: str) -> str | None:
             "^(sample|survey|obs|census|dec|julian)(?=year|date|day)|(?<=day)(ofyear|num|no)$", "", words[0]
         ).split()
     core = [word for word in words if word not in _BESIDE_TIME]
+    if not core and "elapsed" in words:
+        return "time"
     if not core or any(word not in UNITS and word not in _DATE | _TIME for word in core):
         return None
     if _DATE.intersection(core):

@@ -131,7 +131,7 @@ def _grid_of_periods(visits: NDArray[Any], unit: str, span: Span, combine: str |
     slots, sizes = np.unique(periods.slots, return_counts=True)
     note = f"The values of each period of {span} were {done}."
     # Weekly visits that come a day early or late would leave one week empty and give the next two.
-    if len(visits) > 5 and 1 < sizes.mean() < 1.5:
+    if periods.unit not in ("year", "month") and len(visits) > 5 and sizes.max() == 2:
         with suppress(InputError):
             own = _grid_of_distinct(visits, unit, None, done)
             if not own.uneven and (own.step, own.unit) == (periods.step, periods.unit):

@@ -102,7 +102,8 @@ def _of_months(dates: Dates, span: Span) -> Periods:
     numbers = months.astype(np.int64)
     # Quarters, half-years and years follow the calendar; other lengths start with the record.
     first = numbers[0] - numbers[0] % (12 if length % 12 == 0 else int(length) if 12 % length == 0 else 1)
-    slots, within = np.divmod(numbers - first + (dates - months) / np.timedelta64(31, "D"), length)
+    passed = (dates - months) / ((months + 1).astype("M8[D]") - months)
+    slots, within = np.divmod(numbers - first + passed, length)
     step, unit = (length, "month") if length % 12 else (length / 12, "year")
     return Periods(slots, within / length, step, unit, np.datetime64(int(first), "M").astype("M8[us]").item())
 
@@ -125,7 +126,8 @@ def _of_numbers(times: Times, unit: str, span: Span) -> Periods:
     slack = 0.05 * np.diff(times).min(initial=length)
     first = times[0]
     if unit == "year":
-        first = np.floor((first + slack) / min(length, 1)) * min(length, 1)
+        year, fraction = divmod(first + slack, 1)
+        first = year + fraction // length * length
     slots, within = np.divmod(times - first + slack, length)
     shown = unit if unit == "year" else span.unit
     return Periods(slots, within / length, span.length_in(shown), shown, float(first * Span(1, unit).length_in(shown)))

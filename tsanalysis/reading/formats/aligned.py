@@ -48,7 +48,7 @@ def aligned_splitter(sample: list[str]) -> Callable[[str], list[str]]:
     def split_any(line: str) -> list[str]:
         if _DETAIL.fullmatch(line):
             return [line.strip()]
-        if "***" not in line or not _data_share(spaced := _STARS.sub(" *** ", line)):
+        if "***" not in line or not _data_share(spaced := _STARS.sub("  ***  ", line)):
             return split(line)
         cells = split(spaced)
         # Stars fill a field to its edges, so they can touch a value or run on over several fields.

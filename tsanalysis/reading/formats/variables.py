@@ -14,6 +14,7 @@ from tsanalysis.reading.choosing import sheet_named
 from tsanalysis.reading.formats.arrays import array_table
 from tsanalysis.reading.formats.frames import frame_table
 from tsanalysis.reading.instrument import StatedStep, stated_step
+from tsanalysis.reading.meanings import time_role
 from tsanalysis.reading.options import Options, check_total
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.words import listed, quoted
@@ -42,7 +43,7 @@ def variable_tables(variables: Mapping[str, Any], options: Options, advice: str)
         for name, vector in group.vectors.items():
             by_length[len(vector)][name] = vector
         parts += [(group.path, pd.DataFrame(vectors), group.stated) for vectors in by_length.values()]
-        parts += [(name, table, group.stated) for name, table in group.tables.items()]
+        parts += [(name, _with_time(table, group.vectors), group.stated) for name, table in group.tables.items()]
     if options.sheet:
         names = list(dict.fromkeys(name for name, _, _ in parts if name))
         if not names:
@@ -60,6 +61,18 @@ def variable_tables(variables: Mapping[str, Any], options: Options, advice: str)
         layout = table.layout or ("columns" if len(table.columns) == 1 else None)
         tables.append(replace(table, sheet=name, stated=stated, layout=layout, notes=(*table.notes, *notes)))
     return tables
+
+
+def _with_time(table: Any, vectors: dict[str, Any]) -> Any:
+    """A matrix with the vector of times that was saved beside it, as solvers return them."""
+    import pandas as pd
+
+    times = (pd.Index(vector, name=name) for name, vector in vectors.items() if time_role(name))
+    index = next((each for each in times if len(each) in table.shape and each.is_monotonic_increasing), None)
+    if index is None or not isinstance(table, np.ndarray):
+        return table
+    matrix = table if len(table) == len(index) else table.T
+    return pd.DataFrame(matrix, index, [f"column {number + 1}" for number in range(matrix.shape[1])])
 
 
 def _groups(variables: Mapping[str, Any], path: str, stated: StatedStep | None, skipped: list[str]) -> Iterator[_Group]:

@@ -102,7 +102,9 @@ def _time_axis(table: Table, options: Options) -> TimeAxis | None:
         indexed = None
     if index and indexed and index.is_sure:
         return indexed
-    axis = find_time(table.columns, labels + asked, options)
+    # An index needs no evidence beyond being the index.
+    doubted = [column for column in indexed.columns if claim_of(column) is Claim.DOUBTFUL] if indexed else []
+    axis = find_time(table.columns, labels + asked + doubted, options)
     if indexed is None or (axis and axis.columns != indexed.columns and claim_of(axis.columns[0]) is not None):
         return axis
     # Row labels count through the series of a long table, and are then no time.

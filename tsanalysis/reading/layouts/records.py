@@ -27,7 +27,7 @@ def counted_series(
     """
     size = len(axis.times)
     places = [label for label in labels if label.column and _is_a_place(label.column, labels)]
-    keys, is_present = joint_keys(labels, size), _present(columns, notes)
+    keys, is_present = joint_keys(labels, size), _present(columns, size, notes)
     counted = {column.name: is_present & (column.kinds >= TEXT) for column in asked} or {"count": is_present}
     notes += _counting_notes(columns, asked, places, labels)
     unnamed = [label for label in labels if label not in places and BLANK in label.names and len(label.names) > 1]
@@ -59,9 +59,9 @@ def _is_a_place(column: Column, labels: list[Labels]) -> bool:
     return beside_species or meanings.names_a_place(column.words)
 
 
-def _present(columns: list[Column], notes: list[str]) -> np.ndarray:
+def _present(columns: list[Column], size: int, notes: list[str]) -> np.ndarray:
     """Darwin Core also has rows for what was sought and not found."""
-    is_absent = np.zeros(len(columns[0].codes), bool)
+    is_absent = np.zeros(size, bool)
     for column in columns:
         if "".join(column.words) == "occurrencestatus":
             texts, which = column.distinct()

@@ -17,6 +17,7 @@ from tsanalysis.reading.timing.columns import (
     TimeAxis,
     clock_times,
     from_column,
+    from_day_and_clock,
     from_day_and_month,
     from_year_and_parts,
     with_clock,
@@ -41,12 +42,15 @@ def find_time(columns: list[Column], asked: list[Column], options: Options) -> T
             candidates.append(unnamed)
     if not _best(candidates):
         candidates += _weighed(clerical, claims, columns, options)
-    if best := _best(candidates):
+    best = _best(candidates)
+    unclear = [each for each in candidates if each.ruling is Ruling.UNCLEAR]
+    # Row numbers are no evidence against a column that is called the time.
+    if best and not (best.axis.unit == "sample" and any(each.claim >= Claim.PLAIN for each in unclear)):
         return best.axis
-    if unclear := next((each for each in candidates if each.ruling is Ruling.UNCLEAR), None):
-        name = quoted(",".join(column.name for column in unclear.axis.columns))
+    if rival := max(unclear, key=lambda each: each.claim, default=None):
+        name = quoted(",".join(column.name for column in rival.axis.columns))
         raise InputError(
-            f"{name} could be the time, but that would {unclear.harm} the rows, and nothing else in the file says so. "
+            f"{name} could be the time, but that would {rival.harm} the rows, and nothing else in the file says so. "
             f"If it is, give --time {name}. Otherwise name the time with --time, or give --time none."
         )
     return None
@@ -68,7 +72,8 @@ def is_time_column(column: Column, columns: list[Column]) -> bool:
         return False
     if column.kind != NUMBER or claim is Claim.CLEAR or column.taken_as:
         return True
-    if claim is Claim.DOUBTFUL and len(column.heading) > 1 and column.time_role in ("month", "day"):
+    is_part = len(column.heading) > 1 and column.time_role in ("month", "day")
+    if claim is Claim.DOUBTFUL and is_part and any(other.time_role == "year" for other in columns):
         return True
     axis = TimeAxis(column.rough, column.time_role or "", (column,))
     return bool(axis.known.any()) and Candidate(axis, claim, columns, Options()).ruling is Ruling.TIME
@@ -146,6 +151,8 @@ def _axes(timed: list[Column], options: Options) -> Iterator[TimeAxis]:
             yield with_clock(axis, clocks, parts)
     if combined:
         yield with_clock(combined, clocks, parts)
+    elif not dated and (axis := from_day_and_clock(clocks, parts)):
+        yield axis
     others = [column for column in timed if column not in dated and not (combined and column in combined.columns)]
     for column in sorted(others, key=lambda column: column.time_role not in ("time", "year"))[:_MOST_CANDIDATES]:
         if axis := from_column(column, options):
@@ -202,7 +209,7 @@ def _rising_column(known: dict[Column, Floats]) -> Column | None:
     numeric = list(known)
     for column in numeric[:2]:
         values, is_first = known[column], column is numeric[0]
-        if len(values) < 3 or names_a_group(column.words):
+        if len(values) < 3 or names_a_group(column.words) or "°" in column.heading:
             continue
         even = is_steady(values)
         numbers_times = is_first and len(numeric) > 2 and is_counter(values) and advances(numeric[1].rough)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.sampling.calendar import in_usual_unit
+from tsanalysis.core.sampling.calendar import SECONDS, in_usual_unit
 from tsanalysis.core.sampling.grid import Grid
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years, unit_in
 from tsanalysis.core.series import Floats
@@ -21,7 +21,7 @@ from tsanalysis.reading.options import Options
 from tsanalysis.reading.timing import dates, durations
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, quoted
 
-_CLOCK_PARTS = {"hour": 3600e6, "minute": 60e6, "second": 1e6}
+_CLOCK_PARTS = ("hour", "minute", "second")
 _MINUTES_FIRST = re.compile(r"(?<![:\w])m+(?:in)?:s|[(\[_]min(?:ute)?s?\b", re.I)
 _SAMPLE = 10
 
@@ -48,9 +48,17 @@ class TimeAxis:
             return str(error)
 
     def is_repeated_by(self, column: Column) -> bool:
-        """Whether a column holds the same times again, as years or decimal years."""
+        """Whether a column holds the same times again: as they are, as years, or as the months or days of dates."""
         dated = self.times.dtype.kind == "M"
-        if column.kind != NUMBER or len(self.times) < 5 or not (dated or self.unit == "year"):
+        if column.kind != NUMBER or len(self.times) < 5:
+            return False
+        if not dated and not column.heading and np.array_equal(column.rough, self.times):
+            return True
+        if dated and column.time_role in ("month", "day"):
+            months = self.times.astype("M8[M]")
+            part = months.astype(int) % 12 if column.time_role == "month" else self.times.astype("M8[D]") - months
+            return bool(np.mean(column.rough == part.astype(int) + 1) > 0.9)
+        if not (dated or self.unit == "year"):
             return False
         years = self.times.astype("M8[Y]").astype(float) + 1970 if dated else self.times
         return bool(years.min() > 1000 and np.mean(np.abs(column.rough - years - 0.5) <= 0.5) > 0.9)
@@ -65,7 +73,12 @@ def from_column(column: Column, options: Options, clock: Floats | None = None) -
     role = column.time_role
     unit = unit_in(column.unit) or column.taken_as or unit_in(column.heading)
     if (seconds := elapsed_seconds(column, notes)) is not None:
-        return TimeAxis(*in_usual_unit(seconds), (column,), tuple(notes))
+        # What a clock of two-digit hours could show is counted in seconds, whether or not it runs past 24:00.
+        texts, which = column.distinct()
+        on_clock = dates.clock_seconds(texts)
+        is_clock = on_clock is not None and np.array_equal(on_clock[which], seconds, equal_nan=True)
+        times, unit = (seconds, "second") if is_clock else in_usual_unit(seconds)
+        return TimeAxis(times, unit, (column,), tuple(notes))
     if column.kind == DATE:
         texts, which = column.distinct()
         if (years := dates.season_years(texts)) is not None:
@@ -163,21 +176,42 @@ def with_clock(axis: TimeAxis, clocks: list[Column], parts: dict[str | None, Col
     """Add the time of day, if it is needed to tell the rows apart."""
     if axis.times.dtype.kind != "M":
         return axis
-    if clocks:
-        used, offset = clocks[:1], _span(np.nan_to_num(clock_times(clocks[0])), 1e6)  # type: ignore[arg-type]
-    elif "hour" in parts and 100 <= np.nanmax(hhmm := parts["hour"].rough) <= 2400:
-        used, offset = [parts["hour"]], _span(60 * (hhmm // 100) + hhmm % 100, 60e6)
-    else:
-        roles = [
-            role for role in _CLOCK_PARTS if role in parts and "hour" in parts and np.nanmax(parts[role].rough) <= 60
-        ]
-        used, offset = [parts[role] for role in roles], sum(_span(parts[r].rough, _CLOCK_PARTS[r]) for r in roles)  # type: ignore[assignment]
-    times = axis.times + offset
+    used, seconds = _time_of_day(clocks, parts)
+    times = axis.times + _span(seconds, 1e6)
     # Sites that are counted at different hours of one morning still share their day.
     frequent = used and len(np.unique(times)) >= 1.5 * len(np.unique(axis.times))
     if not frequent or np.median(np.diff(np.unique(axis.times)).astype(float).tolist() or [0]) > 86400e6:
         return axis
     return TimeAxis(times, axis.unit, (*axis.columns, *used), axis.notes)
+
+
+def from_day_and_clock(clocks: list[Column], parts: dict[str | None, Column]) -> TimeAxis | None:
+    """Numbered days with a time of day, where the two together run on from row to row."""
+    used, seconds = _time_of_day(clocks, parts)
+    if not used or "day" not in parts or parts["day"].kind != NUMBER or not np.nanmax(seconds) <= 86400:
+        return None
+    days = parts["day"].rough
+    times = 86400 * days + seconds
+    steps = np.diff(days)
+    follows = len(steps) > 0 and 0 < np.sum(steps == 1) >= 0.8 * np.count_nonzero(steps) and not np.any(days % 1)
+    # A time that goes on rising as the day changes is not read off a clock.
+    restarts = follows and np.mean(np.diff(seconds)[steps == 1] < 0) >= 0.8
+    if not (restarts and np.mean(np.diff(times) > 0) >= 0.9):
+        return None
+    return TimeAxis(*in_usual_unit(times), (parts["day"], *used))
+
+
+def _time_of_day(clocks: list[Column], parts: dict[str | None, Column]) -> tuple[list[Column], Floats]:
+    """The columns that give it as 13:45, as 1345 or in parts, and the seconds since midnight."""
+    if clocks:
+        return clocks[:1], np.nan_to_num(clock_times(clocks[0]))  # type: ignore[arg-type]
+    for role in ("hour", "time"):
+        hhmm = parts[role].rough if role in parts else np.zeros(1)
+        is_clock = role == "hour" or not np.any((hhmm % 100 >= 60) | (hhmm % 1 > 0))
+        if is_clock and 100 <= np.nanmax(hhmm, initial=0) <= 2400:
+            return [parts[role]], 3600 * (hhmm // 100) + 60 * (hhmm % 100)
+    roles = [role for role in _CLOCK_PARTS if role in parts and "hour" in parts and np.nanmax(parts[role].rough) <= 60]
+    return [parts[role] for role in roles], sum((parts[r].rough * SECONDS[r] for r in roles), np.zeros(1))
 
 
 def _years(column: Column, notes: list[str]) -> Floats:

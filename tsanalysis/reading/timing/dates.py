@@ -33,6 +33,8 @@ _CLOCK = re.compile(
     r" ?(?:Z|UTC|GMT|[A-Z]{1,3}T)?(?:([+-])(\d\d):?(\d\d)?)?$",
     re.I | re.A,
 )
+# Darwin Core dates a survey of several days as 2001-03-15/2001-03-17 or 2001-03-15/17. It counts at its start.
+_INTERVAL = re.compile(r"(\d{4}-\d\d-\d\d(?:T[^/]+)?)/\d\d[-\d:TZ+.]*", re.A)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.I)
 _NUMERIC = re.compile(r"(\d{1,5})([-/._]) ?(\d{1,2})\2 ?(\d{1,5})\.?|(\d{4})[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]", re.A)
 _YEAR_MONTH = re.compile(r"(\d{4})(?:[-/_]|[ -]?M)(\d\d?)|(\d\d?)[-/](\d{4})", re.I | re.A)
@@ -174,6 +176,8 @@ def with_century(years: np.ndarray) -> np.ndarray:
 
 
 def _split_clock(text: str) -> tuple[str, float | None]:
+    if interval := _INTERVAL.fullmatch(text):
+        text = interval[1]
     clock = _CLOCK.search(text) if ":" in text else None
     if clock is None:
         return text, None
@@ -249,16 +253,22 @@ def _settle_order(doubtful: dict[str, _Parts], moments: Callable[[str], Dates], 
         orders = [order for order in orders if turns[order] <= 3 * min(turns.values())]
     if "dmy" in orders and all("." in text for text in doubtful):
         orders = ["dmy"]
-    if len(orders) == 2 and "ymd" in orders:
+    if len(orders) == 2 and "ymd" in orders and not _could_be_one_year(parts):
         orders.remove("ymd")
     if any(not np.array_equal(readings[order], readings[orders[0]], equal_nan=True) for order in orders):
         example = next((text for text, part in doubtful.items() if part.numbers[0] != part.numbers[1]), [*doubtful][0])
         choices = " or ".join(f"--date-order {order} ({_ORDER_WORDS[order]})" for order in orders)
         raise InputError(
-            f"The dates, such as {example}, are ambiguous: any could be day or month first. Give {choices}."
+            f"The dates, such as {example}, are ambiguous: they can be read in several orders. Give {choices}."
         )
     notes.append(f"Dates such as {next(iter(doubtful))} were read {_ORDER_WORDS[orders[0]]} (--date-order sets this).")
     return orders[0]
+
+
+def _could_be_one_year(parts: list[_Parts]) -> bool:
+    """Whether 19/06/03, 19/06/04 may be days of 2019. Nominal yearly dates fall at a month's ends or middle."""
+    firsts, lasts = ({part.numbers[at] for part in parts} for at in (0, 2))
+    return len(firsts) == 1 < len(lasts) and firsts.isdisjoint((1, 15, 30, 31))
 
 
 def _turns(dates: Dates) -> int:

@@ -101,9 +101,10 @@ class Candidate:
     def _ruling_on_a_letter(self) -> Ruling:
         if self._repeats:
             return Ruling.UNCLEAR if self._is_rising and self._is_tidy else Ruling.MEASUREMENT
-        if self._is_even:
+        column = self.axis.columns[0]
+        if self._is_even and (column.place < 2 or self.times.min() <= 1 or column.heading == "T"):
             return Ruling.TIME if self._is_rising else Ruling.UNCLEAR
-        if not (self._is_rising and advances(np.unique(self._longest)) and self.axis.columns[0].place < 2):
+        if not (self._is_rising and advances(np.unique(self._longest)) and column.place < 2):
             return Ruling.MEASUREMENT
         return Ruling.TIME if self.times[0] == 0 else Ruling.UNCLEAR
 

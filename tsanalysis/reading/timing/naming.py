@@ -14,6 +14,7 @@ from tsanalysis.reading.cells import numeric_cells
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.meanings import mentions_a_date, names_a_record_stamp
 from tsanalysis.reading.timing.columns import elapsed_seconds, lacks_years, month_numbers
+from tsanalysis.reading.timing.dates import from_numbers
 from tsanalysis.reading.timing.trends import is_lattice, rises
 from tsanalysis.reading.words import DATE, NUMBER, TEXT, without_unit
 
@@ -77,6 +78,7 @@ def with_calendar_parts(columns: list[Column], notes: list[str]) -> list[Column]
     """Mark the years, months and so on whose headings do not say it outright, or that have none."""
     headed = any(column.heading for column in columns[:2])
     roles = _logged_parts(columns) or _qualified_parts(columns) if headed else _unheaded_parts(columns)
+    roles |= {column: "date" for column in columns if headed and _spells_dates(column)}
     if roles and not headed:
         notes.append(f"The first columns were taken as {', '.join(roles.values())} (--time sets this).")
         return [replace(column, heading=roles[column]) if column in roles else column for column in columns]
@@ -136,6 +138,16 @@ def _qualified_parts(columns: list[Column]) -> dict[Column, str]:
         for column, (unit, rest) in named.items()
         if unit in _GREATEST and rest in years.values() and _fits(column, unit)
     }
+
+
+def _spells_dates(column: Column) -> bool:
+    """Whether a heading such as MESS_DATUM stands over numbers such as 20010315."""
+    if column.kind != NUMBER or column.time_role or not mentions_a_date(column.words):
+        return False
+    if names_a_record_stamp(column.words) or not np.nanmin(column.rough) > 1500_00_00:
+        return False
+    dates = from_numbers(column.rough, [])
+    return dates is not None and bool(np.isfinite(dates).mean() > 0.9)
 
 
 def _unit_and_rest(words: list[str]) -> tuple[str, list[str]] | None:
