@@ -200,6 +200,21 @@ def test_periods_agree_with_pandas(step, rule, size, unit, read_text):
     assert list(series.values) == list(expected)
 
 
+def test_days_end_at_local_midnight(read_text):
+    hourly = pd.Series(1, pd.date_range("2020-03-28", periods=71, freq="h", tz="Europe/Oslo", name="time"), name="n")
+    options = {"step": "1 day", "combine": "sum"}
+    frames = (ts.read(source, **options) for source in (hourly, hourly.reset_index()))
+    for series in (*frames, read_text(hourly.to_csv(), **options)["n"]):
+        assert (series.start, list(series.values)) == (datetime(2020, 3, 28), [24, 23, 24])
+
+
+def test_a_rare_spelling_is_counted_with_its_species_but_a_genotype_is_not(read_text):
+    rows = [(1990 + i % 3, kind) for i in range(30) for kind in ("AA", "Aa")]
+    assert values(read_text(lines("year,species", rows), combine="count")) == {"AA": [10] * 3, "Aa": [10] * 3}
+    rows = [(1990 + i % 3, "Vole" if i == 4 else "vole") for i in range(30)]
+    assert values(read_text(lines("year,species", rows), combine="count")) == {"vole": [10] * 3}
+
+
 def test_partial_periods_are_noted(read_text):
     def partial(first, days):
         said = notes(read_text(daily(first, days), step="1 month", combine="sum")["n"])

@@ -73,7 +73,7 @@ def series_as_asked(series: SeriesLike, options: Options) -> Series:
     """A series from memory with the user's step. A pandas Series' visits are gathered before any interpolation."""
     if options.span is None and options.combine is None:
         return as_series(series, options.number)
-    if is_pandas(series, "Series") and (found := index_times(series.index)):
+    if is_pandas(series, "Series") and (found := index_times(series.index, wall_clock=options.follows_wall_clock)):
         plain = as_series(series.reset_index(drop=True))
         grid = grid_as_asked(found[0], series.attrs.get("unit", found[1]), options)
         return stepped_as_asked(on_grid(grid, plain.values, plain.name, _short_sums_note(plain.values, grid)), options)

@@ -55,14 +55,22 @@ def labels_in(column: Column, times: Keys | None) -> Labels:
     key_of: dict[str, int] = {}
     loose = np.array([key_of.setdefault(text.casefold().rstrip("."), len(key_of)) for text in texts])[which]
     same = np.unique(texts, return_inverse=True)[1][which] if len(key_of) < len(texts) else which
-    # Genotypes AA and Aa are counted at the same times; a mistyped "north" is not.
-    if len(key_of) == len(texts) or (times is not None and _count(loose, times) < _count(same, times)):
+    if len(key_of) == len(texts) or (times is not None and _differ_on_purpose(same, loose, times)):
         return exact if same is which else Labels(same, sorted(set(texts)), column, exact.notes)
     uses = np.bincount(which, minlength=len(texts))
     names = {key_of[texts[at].casefold().rstrip(".")]: exact.names[at] for at in np.argsort(uses, kind="stable")}
     if merged := sorted(set(exact.names) - set(names.values())):
         notes.append(f"{listed(list(map(quoted, merged)))} in {quoted(column.name)} joined a label spelt almost alike.")
     return Labels(loose, [names[key] for key in range(len(names))], column, tuple(notes))
+
+
+def _differ_on_purpose(exact: Keys, loose: Keys, times: Keys) -> bool:
+    """Genotypes AA and Aa are counted at the same times. A mistyped "north" is not, or is rare among many records."""
+    if _count(loose, times) == _count(exact, times):
+        return False
+    is_rare = np.bincount(exact)[exact] < 0.05 * np.bincount(loose)[loose]
+    are_records = _count(exact, times) < 0.9 * len(times)
+    return not (are_records and _count(exact[~is_rare]) == _count(loose))
 
 
 def find_labels(columns: list[Column], times: Keys | None, *, spare_values: bool) -> list[Labels]:

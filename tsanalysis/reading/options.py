@@ -54,6 +54,11 @@ class Options:
         """The step, if it is a number."""
         return None if isinstance(self.step, Span) else self.step
 
+    @property
+    def follows_wall_clock(self) -> bool:
+        """Whether the step cuts the times into days or more, which end at local midnight whatever the time zone."""
+        return bool(self.span and self.span.fits("day") and self.span.length_in("day") >= 1)
+
     @classmethod
     def checked(cls, *, step: Any = None, **names: Any) -> Options:
         """Options from what a caller passed, where a name may be a number and a list may be one item."""

@@ -11,7 +11,7 @@ from tsanalysis.core.sampling.spacing import exact_lattice
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years, unit_in
 
 
-def index_times(index: Any) -> tuple[NDArray[Any], str] | None:
+def index_times(index: Any, *, wall_clock: bool = False) -> tuple[NDArray[Any], str] | None:
     """The numbers or dates of an index with their unit, or None if it holds only labels."""
     import pandas as pd
 
@@ -36,7 +36,7 @@ def index_times(index: Any) -> tuple[NDArray[Any], str] | None:
     if index.hasnans or (index.dtype.kind == "f" and np.isinf(index).any()):
         raise InputError("The index has missing times. Drop those rows, or pass .to_numpy() to ignore the index.")
     if index.dtype.kind == "M":
-        return plain_dates(index), "day"
+        return plain_dates(index, wall_clock=wall_clock), "day"
     if index.dtype.kind == "m":
         return in_usual_unit(index.to_numpy() / np.timedelta64(1, "s"))
     return _numbers(index)
@@ -56,7 +56,7 @@ def _converted(index: Any) -> Any:
     return None
 
 
-def plain_dates(index: Any) -> NDArray[np.datetime64]:
+def plain_dates(index: Any, *, wall_clock: bool = False) -> NDArray[np.datetime64]:
     """An index of dates or periods without its time zone. A period counts as its start."""
     if hasattr(index, "asfreq"):
         return index.to_timestamp().to_numpy()
@@ -65,7 +65,7 @@ def plain_dates(index: Any) -> NDArray[np.datetime64]:
     # Daily visits follow the wall clock through daylight saving; faster ones follow elapsed time.
     local = index.tz_localize(None).to_numpy()
     known = np.unique(local[np.isfinite(local)])
-    return local if len(known) == 0 or elapsed(known)[1] == "day" else index.tz_convert(None).to_numpy()
+    return local if wall_clock or len(known) == 0 or elapsed(known)[1] == "day" else index.tz_convert(None).to_numpy()
 
 
 def _numbers(index: Any) -> tuple[NDArray[np.float64], str] | None:

@@ -21,7 +21,7 @@ _EXACT = 1e15
 def frame_table(frame: Any, options: Options) -> Table:
     """A DataFrame's columns, led by its index unless that holds only row numbers."""
     index = frame.index
-    found = _index_times(frame)
+    found = _index_times(frame, options)
     levels = [index.get_level_values(level) for level in range(index.nlevels)]
     is_bare = index.nlevels == 1 and index.name is None
     if is_bare and index.dtype.kind in "iu":
@@ -36,7 +36,7 @@ def frame_table(frame: Any, options: Options) -> Table:
         numbers = np.column_stack([column.to_numpy(float, na_value=np.nan) for column in columns])
         cells = numeric_cells(numbers, options.missing or ())
     else:
-        cells = collect(enumerate(zip(*map(_texts, columns), strict=True), 1), options)
+        cells = collect(enumerate(zip(*(_texts(column, options) for column in columns), strict=True), 1), options)
     table = named_table([_name(column) for column in columns], cells, options)
     if found is None:
         return table
@@ -45,11 +45,11 @@ def frame_table(frame: Any, options: Options) -> Table:
     return replace(table, index=IndexTimes(*found, places, is_sure))
 
 
-def _index_times(frame: Any) -> tuple[np.ndarray, str] | None:
+def _index_times(frame: Any, options: Options) -> tuple[np.ndarray, str] | None:
     """The times that a Series with this index would have, unless they only number the rows."""
     index = frame.index
     try:
-        found = index_times(index) if len(index) > 1 else None
+        found = index_times(index, wall_clock=options.follows_wall_clock) if len(index) > 1 else None
     except InputError:
         # Several levels, or missing times, are dealt with as they are in columns.
         return None
@@ -72,12 +72,12 @@ def _name(column: Any) -> str:
     return f"{without_unit(name)} (s)" if column.dtype.kind == "m" else name
 
 
-def _texts(column: Any) -> Iterator[str]:
+def _texts(column: Any, options: Options) -> Iterator[str]:
     import pandas as pd
 
     values = column
     if isinstance(column.dtype, pd.PeriodDtype | pd.DatetimeTZDtype):
-        values = pd.DatetimeIndex(plain_dates(pd.Index(column)))
+        values = pd.DatetimeIndex(plain_dates(pd.Index(column), wall_clock=options.follows_wall_clock))
     elif column.dtype.kind == "m":
         values = pd.TimedeltaIndex(column).total_seconds()
     return ("NA" if absent else cell_text(value) for value, absent in zip(values, column.isna(), strict=True))

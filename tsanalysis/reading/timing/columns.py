@@ -85,6 +85,7 @@ def from_column(column: Column, options: Options, clock: Floats | None = None) -
             return TimeAxis(years[which], "year", (column,), ("A season such as 1990/91 counts as its first year.",))
         if (seconds := clock_times(column)) is not None:
             return TimeAxis(_unwrapped(seconds, 86400), "second", (column,))
+        texts = list(map(dates.without_zone, texts)) if options.follows_wall_clock else texts
         times = dates.parse_dates(texts, options.date_order, notes, which, clock)
         return TimeAxis(times, "day", (column,), tuple(notes))
     if column.kind != NUMBER:

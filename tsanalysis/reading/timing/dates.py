@@ -105,6 +105,12 @@ def with_year(text: str, year: float) -> str:
     return f"{text.rstrip('.')}{next((mark for mark in '/-.' if mark in text), ' ')}{year:.0f}"
 
 
+def without_zone(text: str) -> str:
+    """A date and time without its offset from UTC."""
+    clock = _CLOCK.search(text) if ":" in text else None
+    return text[: clock.start(5)] if clock and clock[5] else text
+
+
 def parse_dates(
     texts: Sequence[str],
     order: str | None,
