@@ -77,8 +77,8 @@ def from_column(column: Column, options: Options, clock: Floats | None = None) -
         texts, which = column.distinct()
         on_clock = dates.clock_seconds(texts)
         is_clock = on_clock is not None and np.array_equal(on_clock[which], seconds, equal_nan=True)
-        times, unit = (seconds, "second") if is_clock else in_usual_unit(seconds)
-        return TimeAxis(times, unit, (column,), tuple(notes))
+        elapsed, unit = (seconds, "second") if is_clock else in_usual_unit(seconds)
+        return TimeAxis(elapsed, unit, (column,), tuple(notes))
     if column.kind == DATE:
         texts, which = column.distinct()
         if (years := dates.season_years(texts)) is not None:
