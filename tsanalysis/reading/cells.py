@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.series import Floats
+from tsanalysis.reading.notation.durations import duration_text
 from tsanalysis.reading.options import MOST_CELLS, MOST_COLUMNS, Options, check_size
-from tsanalysis.reading.timing.durations import duration_text
 from tsanalysis.reading.words import EMPTY, MISSING, NUMBER, TEXT, classify, tidy
 
 Codes = NDArray[np.int32]

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from tsanalysis.core.sampling.units import UNITS, look_like_years, words_of
 from tsanalysis.reading.cells import Cells
 from tsanalysis.reading.meanings import is_prose, names_a_group, names_a_measure, time_role
+from tsanalysis.reading.notation.durations import duration_seconds
 from tsanalysis.reading.options import Options
-from tsanalysis.reading.timing.durations import duration_seconds
 from tsanalysis.reading.words import DATE, EMPTY, MISSING, NUMBER, TEXT, classify, tidy
 
 Flags = NDArray[np.bool_]

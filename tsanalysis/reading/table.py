@@ -15,8 +15,8 @@ from tsanalysis.reading.column import Column, NumberStyle
 from tsanalysis.reading.header import column_names, is_heading_row, without_format_lines
 from tsanalysis.reading.instrument import StatedStep, without_settings
 from tsanalysis.reading.meanings import is_summary, time_role
+from tsanalysis.reading.notation.durations import is_time_of_day
 from tsanalysis.reading.options import Options
-from tsanalysis.reading.timing.durations import is_time_of_day
 from tsanalysis.reading.words import DATE, EMPTY, MISSING, NUMBER, TEXT, listed, quoted
 
 Flags = NDArray[np.bool_]

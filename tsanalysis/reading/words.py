@@ -4,8 +4,8 @@ import math
 import re
 import unicodedata
 
-from tsanalysis.reading.timing.dates import looks_like_date
-from tsanalysis.reading.timing.durations import looks_like_duration
+from tsanalysis.reading.notation.dates import looks_like_date
+from tsanalysis.reading.notation.durations import looks_like_duration
 
 # The kinds of cell. From NUMBER on they are data; a QUANTITY is a number with its unit.
 EMPTY, MISSING, TEXT, NUMBER, QUANTITY, DATE = range(6)

@@ -12,9 +12,9 @@ from tsanalysis.core.series import Floats
 from tsanalysis.reading.column import Column, stray_words_note
 from tsanalysis.reading.found import Found, grid_as_asked, make_series
 from tsanalysis.reading.layouts.across import row_by_row
+from tsanalysis.reading.notation.dates import from_parts, month_number
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table
-from tsanalysis.reading.timing.dates import from_parts, month_number
 from tsanalysis.reading.words import EMPTY, NUMBER
 
 

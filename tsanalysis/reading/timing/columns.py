@@ -17,8 +17,8 @@ from tsanalysis.core.series import Floats
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.found import grid_as_asked
 from tsanalysis.reading.meanings import names_a_counter
+from tsanalysis.reading.notation import dates, durations
 from tsanalysis.reading.options import Options
-from tsanalysis.reading.timing import dates, durations
 from tsanalysis.reading.words import DATE, EMPTY, NUMBER, TEXT, quoted
 
 _CLOCK_PARTS = ("hour", "minute", "second")

@@ -13,8 +13,8 @@ from tsanalysis.core.series import Floats
 from tsanalysis.reading.cells import numeric_cells
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.meanings import mentions_a_date, names_a_record_stamp
+from tsanalysis.reading.notation.dates import from_numbers
 from tsanalysis.reading.timing.columns import elapsed_seconds, lacks_years, month_numbers
-from tsanalysis.reading.timing.dates import from_numbers
 from tsanalysis.reading.timing.trends import is_lattice, rises
 from tsanalysis.reading.words import DATE, NUMBER, TEXT, without_unit
 

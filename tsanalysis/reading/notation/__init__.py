@@ -1,0 +1,1 @@
+"""How dates and elapsed times are written in a cell."""
