@@ -27,6 +27,7 @@ for name, length in (("lynx", 114), ("laser", 10_093)):
     assert result["verdict"]["label"] in Path(f"{name}-report.html").read_text(encoding="utf-8")
 assert result["verdict"]["label"] == "chaotic"
 assert len(simulators.simulate("lorenz", n=100)) == 100
+subprocess.run([command[0], "systems", "henon"], check=True, stdout=subprocess.DEVNULL)
 bundled = {library.name for library in site.glob("*.libs/*openblas*")}
 seen = {Path(pool["filepath"]).name for pool in threadpoolctl.threadpool_info()}
 assert bundled <= seen, f"threadpoolctl cannot limit the threads of {bundled - seen}"
