@@ -65,7 +65,7 @@ def test_spans_are_combined_as_asked():
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("forecast absent.csv --dimension 5000", "dimension must be a whole number from 1 to 20"),
+        ("forecast absent.csv --dimension 5000", "dimension must be a whole number from 1 to 1000"),
         ("analyse absent.csv --dimension 5000", "dimension must be a whole number from 1 to 20"),
         ("analyse absent.csv --horizon 20000", "horizon must"),
         ("analyse absent.csv --neighbours 1", "neighbours must"),
@@ -81,9 +81,16 @@ def test_settings_are_refused_before_anything_is_read(line, cause):
 
 
 def test_a_forecast_says_when_its_lags_had_no_effect():
-    with pytest.raises(ts.InputError, match="from 1 to 20"):
-        ts.forecast(N, dimension=5000)
+    with pytest.raises(ts.InputError, match="at most 28 for a series of 114 values"):
+        ts.forecast(ts.example("lynx"), dimension=50)
     assert "had no effect" in " ".join(ts.forecast(N, dimension=3, delay=50).notes)
+
+
+def test_a_forecast_takes_more_lags_than_a_neighbour_method():
+    np.savetxt("laser.txt", ts.example("laser").values)
+    result = run("forecast laser.txt --dimension 24 --horizon 2")
+    assert result.exit_code == 0 and "no effect" not in result.stderr
+    assert "Gaussian process" in ts.forecast(ts.example("lynx"), 2, dimension=24).settings["models"]
 
 
 def test_a_forecast_keeps_names_as_text():

@@ -301,3 +301,13 @@ def test_a_numeric_step_only_relabels_even_times(read_text):
 def test_refusals_name_the_way_out(text, options, message, read_text):
     with pytest.raises(ts.InputError, match=message):
         read_text(text, **options)
+
+
+def test_a_log_that_is_read_without_combine_says_how_to_count_it():
+    rng = np.random.default_rng(0)
+    animals = {"year": np.sort(rng.integers(1980, 2010, 150)), "plot": rng.choice(list("ABCDE"), 150)}
+    log = pd.DataFrame(animals | {"species": rng.choice(["vole", "shrew", "mouse"], 150), "weight": rng.random(150)})
+    census = pd.DataFrame({"year": np.tile(np.arange(1980, 2010), 2), "species": np.repeat(["vole", "shrew"], 30)})
+    for table, is_told in ((log, True), (census.assign(weight=rng.random(60)), False)):
+        series = next(iter(ts.read_all(table).values()))
+        assert any("--combine count" in note for note in series.notes) == is_told

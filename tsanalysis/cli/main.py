@@ -12,7 +12,7 @@ import click
 import tsanalysis
 from tsanalysis.cli import commands
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.settings import RANGES, check_settings
+from tsanalysis.core.settings import FORECAST_RANGES, RANGES, check_settings
 
 
 class BadInput(click.ClickException):
@@ -46,7 +46,7 @@ class Commands(click.Group):
 
 
 def _checked_setting(ctx: click.Context, option: click.Parameter, value: int | None) -> int | None:
-    check_settings(**{str(option.name): value})
+    check_settings(FORECAST_RANGES if ctx.command.name == "forecast" else RANGES, **{str(option.name): value})
     return value
 
 

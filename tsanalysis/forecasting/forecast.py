@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
+from tsanalysis.core.errors import InputError
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Series, SeriesLike
-from tsanalysis.core.settings import check_settings
+from tsanalysis.core.settings import FORECAST_RANGES, MOST_DIMENSIONS, check_settings
 from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import is_abundance
 from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, judge
@@ -19,6 +20,7 @@ from tsanalysis.forecasting.long import MOST_VALUES, long_forecast, natural_hori
 _CENSUS_HORIZON, _LONGEST_LAST_GAP = 5, 10_000
 _MOST_FOR_CENSUS, _LONGEST_CENSUS = 500, 1500
 _SHOWN = 150
+_VALUES_PER_LAG = 4
 _NONLINEAR = ("Gaussian process", "analogues")
 
 
@@ -63,9 +65,13 @@ def forecast(
     Up to 500 values, linear, seasonal and Gaussian-process models are combined. Longer series blend local linear fits
     among similar past states with an autoregression. `dimension` and `delay` fix the lags of the nonlinear models.
     """
-    check_settings(horizon=horizon, seed=seed, dimension=dimension, delay=delay)
+    check_settings(FORECAST_RANGES, horizon=horizon, seed=seed, dimension=dimension, delay=delay)
     record = as_record(series, step)
     series = record.series
+    if dimension and dimension > (most := max(MOST_DIMENSIONS, series.observed // _VALUES_PER_LAG)):
+        raise InputError(
+            f"dimension must be at most {most} for a series of {series.observed:,} values, not {dimension}."
+        )
     values, about = series.values, {"name": series.name, "step": series.step, "unit": series.unit}
     long = series.observed > _MOST_FOR_CENSUS
     horizon = int(horizon or (max(natural_horizon(record), _CENSUS_HORIZON) if long else _CENSUS_HORIZON))

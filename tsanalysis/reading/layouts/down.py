@@ -14,7 +14,9 @@ from tsanalysis.reading.choosing import columns_named, matching
 from tsanalysis.reading.column import Column, stray_words_note
 from tsanalysis.reading.found import Found, Unreadable, make_series, no_time_to_combine
 from tsanalysis.reading.groups import (
+    Keys,
     Labels,
+    combine,
     find_labels,
     joint_keys,
     labels_in,
@@ -172,10 +174,18 @@ def _labels(
     elif merges:
         notes.append("The rows were not split into series (--by does that).")
     keys = joint_keys(labels, len(table))
+    if times is not None and not options.combine and _seem_records(labels, keys, times):
+        notes.append('If each row is one animal or sighting, give --combine count and a --step such as "1 year".')
     if times is not None and not merges and (blocks := restarts(keys, times, table.columns[0].lines, table.titles)):
         labels = [*labels, blocks]
     notes += [note for label in labels for note in label.notes]
     return labels
+
+
+def _seem_records(labels: list[Labels], keys: Keys, times: Keys) -> bool:
+    """Whether rows of species make series that each miss most of the visits, as the rows of a trapping log do."""
+    has_species = any(label.column and meanings.names_a_species(label.column.words) for label in labels)
+    return has_species and len(np.unique(combine(keys, times))) < 0.5 * (keys.max() + 1) * (times.max() + 1)
 
 
 def _read(column: Column) -> tuple[Floats | str, list[str]]:
