@@ -63,8 +63,10 @@ def fill_forward(
     reach = back.max(initial=0)
     for now in reach + np.flatnonzero(np.isnan(paths[:, reach:]).any(axis=0)):
         earlier = paths[:, now - back]
-        rows = np.isnan(paths[:, now]) & np.isfinite(earlier).all(axis=1)
-        if rows.any():
+        rows = np.isnan(paths[:, now])
+        if rows.all() and np.isfinite(earlier).all():  # The usual case, which needs no copy of chosen rows.
+            paths[:, now] = advance(earlier, starts + now * stride)
+        elif (rows := rows & np.isfinite(earlier).all(axis=1)).any():
             paths[rows, now] = advance(earlier[rows], starts[rows] + now * stride)
 
 

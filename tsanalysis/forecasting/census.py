@@ -1,6 +1,7 @@
 """Forecasts of a short series: linear, seasonal and nonlinear models, weighted by how each predicted the past."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -121,19 +122,21 @@ def census_forecast(
 def _autoregressions(
     record: Record, transform: Transform, cycle: Cycle | None = None, trend: bool = False
 ) -> list[Candidate]:
-    """One for each number of lags that the gaps leave rows for."""
+    """The best few among the numbers of lags that the gaps leave rows for."""
     values, name = record.series.values, "cycle" if cycle else "trend" if trend else "autoregression"
     most = min(record.series.observed // 6, 3 if cycle or trend else _MOST_LAGS)
     fixed = clock_terms(record.clock(), cycle, len(values) if trend else None)
     # What was picked from the data flatters a leave-one-out score.
     charge = 2.0 * trend + (3.0 + 2 * cycle.searched + len(cycle.orders) / 2 if cycle else 0)
-    found = []
-    for order, scores in enumerate(scores_by_order(transform.forward(values), most, fixed)):
-        model = Autoregression(order=order, transform=transform, cycle=cycle, trend=trend).fit(record)
-        if model.valid_:
-            score = np.nansum(scores + transform.log_slope(values)) - charge - order / 2
-            found.append(Candidate(name, model, score, cycle.period if cycle else None, trend))
-    return found
+    slope, period = transform.log_slope(values), cycle.period if cycle else None
+    each = enumerate(scores_by_order(transform.forward(values), most, fixed))
+    scores = {order: np.nansum(own + slope) - charge - order / 2 for order, own in each}
+    models = (
+        (Autoregression(order=order, transform=transform, cycle=cycle, trend=trend).fit(record), score)
+        for order, score in sorted(scores.items(), key=lambda pair: -pair[1])
+    )
+    valid = (Candidate(name, model, score, period, trend) for model, score in models if model.valid_)
+    return list(islice(valid, _MOST_PER_KIND))
 
 
 def _gaussian_process(member: Member, record: Record) -> Candidate:

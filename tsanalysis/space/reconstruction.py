@@ -92,7 +92,10 @@ class Reconstruction:
     def at(self, times: Ints) -> Floats:
         """The state at each time, along a new last axis."""
         if self.basis is not None and len(times) > _ROWS_AT_ONCE:
-            return np.concatenate([self.at(part) for part in np.array_split(times, -(-len(times) // _ROWS_AT_ONCE))])
+            projected = np.empty((*times.shape, self.basis.shape[1]))
+            for first in range(0, len(times), _ROWS_AT_ONCE):
+                projected[first : first + _ROWS_AT_ONCE] = self.at(times[first : first + _ROWS_AT_ONCE])
+            return projected
         columns, lags = zip(*self.lags, strict=True)
         if any(columns):
             points = lagged(_transformed(self.record, self.transforms), lags, times, columns)

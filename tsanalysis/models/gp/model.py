@@ -54,7 +54,9 @@ class GaussianProcess(CensusModel):
 
     def _shaken(self, horizon: int, paths: int, rng: np.random.Generator) -> Advance:
         def advance(earlier: Floats, times: Ints) -> Floats:
-            mean, deviation = self._predictive(earlier, times)
+            # Until the first shock, all the paths are one.
+            distinct = 1 if (earlier == earlier[0]).all() else None
+            mean, deviation = self._predictive(earlier[:distinct], times[:distinct])
             return self._map.bounded(mean + deviation * shocks(rng, paths))
 
         return advance
