@@ -10,10 +10,8 @@ from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result
 from tsanalysis.core.series import Series
 from tsanalysis.core.threads import thread_count
-from tsanalysis.report.analysis_page import has_images, render_analysis
 from tsanalysis.report.background import BackgroundDrawing
-from tsanalysis.study.analysis import run_tools
-from tsanalysis.study.study import Settings, Study, Tool
+from tsanalysis.study.settings import Settings
 
 
 def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | None, command: str) -> dict[str, Any]:
@@ -21,6 +19,10 @@ def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | No
     if page:
         check_writable(page)
     with BackgroundDrawing() if page and thread_count() > 1 else nullcontext() as drawing, progress_bar() as progress:
+        # The two processes load their libraries side by side.
+        from tsanalysis.report.analysis_page import has_images, render_analysis
+        from tsanalysis.study.analysis import run_tools
+        from tsanalysis.study.study import Study, Tool
 
         def finished(tool: Tool, result: Result) -> None:
             if drawing and has_images(tool):

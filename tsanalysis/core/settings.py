@@ -4,8 +4,11 @@ from typing import TypeAlias
 
 from tsanalysis.core.errors import check_whole
 
+VERDICT_METHODS = ("auto", "gp", "smap", "long")
 MOST_DIMENSIONS = 20
 MOST_NEIGHBOURS = 1000
+# That a Jacobian can be fitted to.
+FEWEST_NEIGHBOURS = 8
 # The least and the greatest value of each.
 Ranges: TypeAlias = dict[str, tuple[int, int | None]]
 RANGES: Ranges = {

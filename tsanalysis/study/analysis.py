@@ -11,7 +11,8 @@ from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, plain, presentation
 from tsanalysis.core.series import Series, SeriesLike
 from tsanalysis.study import tools
-from tsanalysis.study.study import Settings, Study, Tool
+from tsanalysis.study.settings import Settings
+from tsanalysis.study.study import Study, Tool
 from tsanalysis.topology.regime.decision import regime
 
 if TYPE_CHECKING:

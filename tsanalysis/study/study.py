@@ -5,30 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import check_whole
 from tsanalysis.core.record import Record
 from tsanalysis.core.result import Result
-from tsanalysis.core.settings import RANGES, check_settings
-from tsanalysis.invariants.lyapunov.exponents import FEWEST_NEIGHBOURS
-from tsanalysis.verdict.classify import check_method, settled
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The settings of `analyse`, checked."""
-
-    method: str = "auto"
-    delay: int | None = None
-    dimension: int | None = None
-    theiler: int | None = None
-    neighbours: int | None = None
-    horizon: int | None = None
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        check_settings(**{name: getattr(self, name) for name in RANGES})
-        check_whole("neighbours", self.neighbours, least=FEWEST_NEIGHBOURS)
-        check_method(self.method, self.seed)
+from tsanalysis.study.settings import Settings
+from tsanalysis.verdict.classify import settled
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ TOOLS = (
     Tool("lyapunov", _KIND, _exponents, slow=True),
     Tool("divergence", _KIND, _settled(divergence, "dimension", *_LAGS)),
     Tool("regime", _KIND, _whole(regime)),
-    Tool("forecast", _AHEAD, _whole(forecast, "horizon", "delay", "dimension", "seed")),
+    Tool("forecast", _AHEAD, _whole(forecast, "horizon", "delay", "dimension", "seed"), slow=True),
     Tool("prediction", _AHEAD, _settled(prediction, *_FITS), slow=True),
     Tool("attractor", _SPACE, _settled(attractor, "delay")),
     Tool("mutual_information", _SPACE, _settled(mutual_information)),

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import check_choice, check_whole
+from tsanalysis.core.errors import check_choice
 from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.series import SeriesLike
+from tsanalysis.core.settings import VERDICT_METHODS, check_settings
 from tsanalysis.invariants.lyapunov.exponents import largest_exponent
 from tsanalysis.topology.regime.decision import regime
 from tsanalysis.verdict.long import LONG_SERIES, long_verdict
 from tsanalysis.verdict.result import FEWEST_VALUES, Verdict
 
-METHODS = ("auto", "gp", "smap", "long")
 _SETTLED_KINDS = ("cycle", "torus", "bands", "chaos")
 
 
@@ -37,7 +37,8 @@ def classify(
     """
     record = as_record(series, step)
     series = record.series
-    check_method(method, seed)
+    check_choice("method", method, VERDICT_METHODS)
+    check_settings(seed=seed)
     notes: tuple[str, ...] = ()
     if method == "long" or (method == "auto" and series.observed >= LONG_SERIES):
         evidence = largest_exponent(settled(record), delay, dimension, theiler, neighbours)
@@ -55,12 +56,6 @@ def classify(
         record, method="smap" if method == "smap" else "gp", seed=seed, dimension=dimension, delay=delay
     )
     return replace(verdict, notes=(*verdict.notes, *notes))
-
-
-def check_method(method: str, seed: int) -> None:
-    """Refuse an unknown method or a bad seed."""
-    check_choice("method", method, METHODS)
-    check_whole("seed", seed, least=0)
 
 
 def settled(record: Record) -> Record:

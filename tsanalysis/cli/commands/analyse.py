@@ -42,15 +42,14 @@ def command(
     FILES are tables, workbooks, npy, mat, wav, R or Parquet files, or folders of them; - is standard input. Several
     series give a summary table and an index page, and the same command goes on with an interrupted run.
     """
-    from tsanalysis.cli.batch import run_batch
     from tsanalysis.core.files import is_folder
     from tsanalysis.reading.found import without_empty
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
     from tsanalysis.runs.batch.folder import BatchFolder
     from tsanalysis.runs.batch.inputs import Files, batch_inputs
-    from tsanalysis.runs.batch.run import checked_settings
     from tsanalysis.runs.runner import worker_count
+    from tsanalysis.study.settings import checked_settings
 
     worker_count(jobs, scheduler)
     reading = Options.checked(**{name: options[name] for name in READING})
@@ -65,6 +64,8 @@ def command(
         page = Path(target, f"{stem}-report.html") if is_inside else Path(target)
         _run_one(series, settings, None if no_report else page, again, as_json)
     else:
+        from tsanalysis.cli.batch import run_batch
+
         folder = None if no_report and output is None else BatchFolder.at(target, stem, again, html=not no_report)
         run_batch(inputs, settings, folder, again, as_json, jobs=jobs, scheduler=scheduler)
 
@@ -79,12 +80,13 @@ def _stem(files: tuple[str, ...]) -> str:
 
 
 def _run_one(series: Any, settings: dict[str, Any], page: Path | None, again: str, as_json: bool) -> None:
-    from tsanalysis.cli.batch import print_json
     from tsanalysis.cli.single import analyse_and_report
     from tsanalysis.report.terminal import analysis_text
 
     data = analyse_and_report(series, settings, page, again)
     if as_json:
+        from tsanalysis.cli.batch import print_json
+
         print_json([data])
     else:
         click.echo(analysis_text(data) + (f"\nReport: {page}" if page else ""))

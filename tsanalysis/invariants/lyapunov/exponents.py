@@ -9,7 +9,7 @@ from tsanalysis.core.intervals import interval
 from tsanalysis.core.record import Record, once
 from tsanalysis.core.result import Estimate, empty
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.core.settings import check_settings
+from tsanalysis.core.settings import FEWEST_NEIGHBOURS, check_settings
 from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree
 from tsanalysis.invariants.lyapunov.ladder import climb_ladder
 from tsanalysis.invariants.lyapunov.local import local_exponents
@@ -27,7 +27,6 @@ from tsanalysis.space.gaps import bridge_scattered_gaps
 from tsanalysis.space.local_dimension import local_dimension
 from tsanalysis.space.reconstruction import Reconstruction
 
-FEWEST_NEIGHBOURS = 8
 _LEAST_VALUES = 500
 _MOST_TIMES = 400
 

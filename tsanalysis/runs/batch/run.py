@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing, nullcontext
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,7 @@ from tsanalysis.runs.batch.inputs import Files, batch_inputs
 from tsanalysis.runs.runner import Failure, run_tasks, worker_count
 from tsanalysis.runs.store import ResultStore, fingerprint
 from tsanalysis.study.analysis import analyse
-from tsanalysis.study.study import Settings
+from tsanalysis.study.settings import Settings, checked_settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,11 +67,6 @@ def analyse_many(
     numeric = dict.fromkeys(("p_chaos", "lyapunov", "lyapunov_low", "lyapunov_high", "step"), float)
     table = pd.DataFrame(batch.rows, columns=COLUMNS).astype(numeric | {"n": "Int64", "missing": "Int64"})
     return table if folder else table.drop(columns="page")
-
-
-def checked_settings(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings of `ts.analyse`, refused once here rather than once for each series."""
-    return asdict(Settings(**{name: value for name, value in given.items() if value is not None}))
 
 
 @dataclass(frozen=True)
