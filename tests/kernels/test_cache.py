@@ -64,7 +64,7 @@ def test_a_damaged_cache_of_kernels_is_rebuilt(fresh, tmp_path):
 
 
 def test_a_damaged_cache_of_integrators_is_rebuilt(tmp_path):
-    first = run(tmp_path, "simulate", "henon", "--n", "50")
-    assert stamps(tmp_path)
+    first = run(tmp_path, "simulate", "henon", "--n", "50", "--output", "-")
+    assert stamps(tmp_path) and first.count(b"\n") > 50
     damage(tmp_path)
-    assert run(tmp_path, "simulate", "henon", "--n", "50") == first
+    assert run(tmp_path, "simulate", "henon", "--n", "50", "--output", "-") == first
