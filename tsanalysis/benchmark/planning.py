@@ -24,6 +24,7 @@ from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.benchmark.systems import measurements
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.result import Result
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import is_constant
 from tsanalysis.runs.runner import Failure, run_tasks
 from tsanalysis.verdict.classify import classify
@@ -119,7 +120,7 @@ def plan(
     verdict is right with at least the chance `reliability`. `noise` is the counting error, by default lognormal for
     populations. `settings` are the system's parameters, preset, start and transient, as in `simulators.simulate`.
     """
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     repeats, sizes = _repeats(reliability, repeats), lengths(n) or _LENGTHS
     with simulation_errors():
         base = Simulated(system, settings)

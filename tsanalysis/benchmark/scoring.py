@@ -23,7 +23,8 @@ from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.benchmark.scores import COLUMNS, Scores
 from tsanalysis.benchmark.systems import cases_of
 from tsanalysis.benchmark.trial import Trial, answer_of, run_trial
-from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.errors import InputError
+from tsanalysis.core.settings import check_settings
 from tsanalysis.runs.runner import Failure, run_tasks, worker_count
 from tsanalysis.runs.store import ResultStore, fingerprint
 
@@ -68,7 +69,7 @@ def score(
         raise InputError(f"quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r}.")
     if noise_kind not in (None, *NOISE_KINDS):
         raise InputError(f"noise_kind must be one of {', '.join(NOISE_KINDS)}, not {noise_kind!r}.")
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     grid, limit = grid_of(preset, systems, n, noise, missing, repeats), _time_limit(timeout, scheduler)
     jobs = -1 if jobs is None and scheduler is None else jobs
     worker_count(jobs, scheduler)

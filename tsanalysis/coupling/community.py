@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.record import Record
-from tsanalysis.core.series import Floats, Series, as_series
+from tsanalysis.core.series import Floats, Series, as_series, is_pandas
 from tsanalysis.core.support import is_constant
 
 _ENOUGH_TIMES = 100
@@ -55,8 +54,7 @@ def _columns(source: Any) -> Mapping[Any, Any]:
         return read_all(source)
     if isinstance(source, Mapping):
         return source
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(source, pandas.DataFrame):
+    if is_pandas(source, "DataFrame"):
         if source.columns.has_duplicates:
             raise InputError("Two columns have the same name. Give each species a name of its own.")
         return {name: source[name] for name in source.columns}

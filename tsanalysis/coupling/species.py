@@ -15,6 +15,7 @@ from tsanalysis.core.lags import complete_times
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result
 from tsanalysis.core.series import Floats
+from tsanalysis.core.settings import MOST_DIMENSIONS, check_settings
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import standardise
 from tsanalysis.coupling.community import read_community
@@ -86,9 +87,9 @@ def rank_species(
     data what the observability index asks of the equations: how well a value and its first derivatives fix the state.
     """
     check_whole("delay", delay)
-    check_whole("dimension", dimension, least=2, most=20)
+    check_whole("dimension", dimension, least=2, most=MOST_DIMENSIONS)
     check_whole("neighbours", neighbours, most=200)
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     if not isinstance(noise, Real) or not 0 <= noise <= 1:
         raise InputError(f"noise is a share of the standard deviation, from 0 to 1, not {noise!r}.")
     table, notes = read_community(species, step)

@@ -10,6 +10,7 @@ import numpy as np
 from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.transform import Transform
 from tsanalysis.signal.regression import LEAST_VARIANCE, log_density
 
@@ -53,7 +54,7 @@ class Model(ABC):
         check_whole("n", n, most=_MOST_DRAWN, required=True)
         check_whole("paths", paths, most=_MOST_DRAWN // n, required=True)
         if not isinstance(seed, np.random.Generator):
-            check_whole("seed", seed, least=0)
+            check_settings(seed=seed)
         self._require_valid()
         return self._draw(None if after is None else self._values_of(after), n, paths, np.random.default_rng(seed or 0))
 

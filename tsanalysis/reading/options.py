@@ -16,6 +16,8 @@ from tsanalysis.core.sampling.periods import Span
 from tsanalysis.core.series import check_step
 
 MOST_BYTES = 250_000_000
+# For formats that are always compressed.
+MOST_UNPACKED = 4 * MOST_BYTES
 MOST_CELLS = 30_000_000
 MOST_COLUMNS = 50_000
 MOST_SERIES = 200_000

@@ -10,6 +10,7 @@ from tsanalysis.core.lags import complete_times
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.result import Result, empty, estimator
 from tsanalysis.core.series import Floats, Series, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import bridged, is_constant, runs_of, shortfall
 from tsanalysis.core.transform import usual_transforms
 from tsanalysis.signal.autoregression import best_transform
@@ -54,7 +55,7 @@ def surrogate_test(
     """
     check_choice("method", method, METHODS)
     check_whole("surrogates", surrogates, least=19, most=9999)
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     record = as_record(series, step)
     series = record.series
     if period is not None and (method != "seasonal" or not 2 <= period / series.step <= len(series) / 2):

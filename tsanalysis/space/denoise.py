@@ -8,7 +8,7 @@ from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, empty, estimator, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike
-from tsanalysis.core.settings import check_settings
+from tsanalysis.core.settings import MOST_NEIGHBOURS, check_settings
 from tsanalysis.core.support import spread
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_blocks
@@ -60,7 +60,7 @@ def reduce_noise(
     original series.
     """
     check_settings(dimension=dimension)
-    check_whole("neighbours", neighbours, least=5, most=1000)
+    check_whole("neighbours", neighbours, least=5, most=MOST_NEIGHBOURS)
     check_whole("iterations", iterations, most=50)
     record = as_record(series, step)
     space, series = reconstruct(record, _LEAST_VALUES, delay), record.series

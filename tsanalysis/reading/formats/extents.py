@@ -12,9 +12,8 @@ from typing import IO
 from xml.parsers import expat
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.reading.options import MOST_BYTES, MOST_CELLS, check_size
+from tsanalysis.reading.options import MOST_CELLS, MOST_UNPACKED, check_size
 
-_MOST_UNPACKED = 4 * MOST_BYTES
 # An empty cell of an ods sheet costs as much as a full one, and all the sheets are loaded at once.
 _MOST_EMPTY_ODS_CELLS = 10_000_000
 # Cells that hold something; those that are only formatted take no memory.
@@ -32,10 +31,8 @@ def check_extents(data: bytes) -> None:
         _check_together(sum(max(last - top, 0) * max(right - left, 0) for top, last, left, right in extents) // 2)
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
-            raise InputError(
-                f"The workbook unpacks to more than the limit of {_MOST_UNPACKED // 10**6:,} MB. Split it."
-            )
+        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
+            raise InputError(f"The workbook unpacks to more than the limit of {MOST_UNPACKED // 10**6:,} MB. Split it.")
         for name in archive.namelist():
             with archive.open(name) as member:
                 if name.casefold() == "content.xml":

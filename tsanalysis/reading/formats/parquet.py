@@ -5,10 +5,8 @@ import io
 from tsanalysis.core.errors import InputError
 from tsanalysis.reading.formats.frames import frame_table
 from tsanalysis.reading.formats.libraries import damage_reported, from_extra
-from tsanalysis.reading.options import MOST_BYTES, Options, check_size, check_total
+from tsanalysis.reading.options import MOST_UNPACKED, Options, check_size, check_total
 from tsanalysis.reading.table import Table
-
-_MOST_UNPACKED = 4 * MOST_BYTES
 
 
 def is_parquet(data: bytes) -> bool:
@@ -25,8 +23,8 @@ def parquet_table(data: bytes, options: Options) -> Table:
         groups = [layout.row_group(at) for at in range(layout.num_row_groups)]
         # A cell may hold a list.
         check_total(sum(group.column(at).num_values for group in groups for at in range(group.num_columns)))
-        if sum(group.total_byte_size for group in groups) > _MOST_UNPACKED:
-            raise InputError(f"The table unpacks to more than the limit of {_MOST_UNPACKED // 10**6:,} MB. Split it.")
+        if sum(group.total_byte_size for group in groups) > MOST_UNPACKED:
+            raise InputError(f"The table unpacks to more than the limit of {MOST_UNPACKED // 10**6:,} MB. Split it.")
         # A text that is stored once for many rows must also be loaded once.
         texts = [column.path for column in layout.schema if column.physical_type == "BYTE_ARRAY"]
         frame = parquet.ParquetFile(io.BytesIO(data), read_dictionary=texts).read(use_threads=False).to_pandas()

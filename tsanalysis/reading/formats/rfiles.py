@@ -15,6 +15,7 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.sampling.units import look_like_years
 from tsanalysis.reading.formats.libraries import damage_reported, from_extra
 from tsanalysis.reading.formats.variables import variable_tables
+from tsanalysis.reading.notation.dates import from_unix_time
 from tsanalysis.reading.options import Options, check_total
 from tsanalysis.reading.table import Table
 
@@ -89,23 +90,18 @@ def _numbers(values: Any) -> np.ndarray:
 
 
 def _dates(values: Any, attributes: Attributes) -> np.ndarray:
-    return _moments(86400 * _numbers(values))
-
-
-def _moments(seconds: np.ndarray) -> np.ndarray:
-    known = np.abs(seconds) < 6e10
-    return np.where(known, np.rint(np.where(known, seconds, 0) * 1e6).astype("M8[us]"), np.datetime64("NaT", "us"))
+    return from_unix_time(86400 * _numbers(values))
 
 
 def _date_times(values: Any, attributes: Attributes) -> Any:
     import pandas as pd
 
     zone = str(attributes.get("tzone", [""])[0]) or "UTC"
-    return pd.DatetimeIndex(_moments(_numbers(values)), tz="UTC").tz_convert(zone).array
+    return pd.DatetimeIndex(from_unix_time(_numbers(values)), tz="UTC").tz_convert(zone).array
 
 
 def _durations(values: Any, attributes: Attributes) -> np.ndarray:
-    return _moments(_numbers(values) * _SECONDS[str(attributes["units"][0])]) - np.datetime64(0, "us")
+    return from_unix_time(_numbers(values) * _SECONDS[str(attributes["units"][0])]) - np.datetime64(0, "us")
 
 
 def _regular_series(values: Any, attributes: Attributes) -> Any:

@@ -169,6 +169,11 @@ def from_numbers(values: np.ndarray, notes: list[str]) -> Dates | None:
         seconds = values if middle < 5e9 else values / 1000
     else:
         return None
+    return from_unix_time(seconds)
+
+
+def from_unix_time(seconds: np.ndarray) -> Dates:
+    """Dates from the seconds since 1970, with NaT for any beyond about 1,900 years from then."""
     valid = np.abs(seconds) < 6e10
     return np.where(valid, np.rint(np.where(valid, seconds, 0) * 1e6).astype("M8[us]"), _NO_DATE)
 

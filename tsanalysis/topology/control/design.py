@@ -9,6 +9,7 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.series import Floats, Series, as_series
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.transform import Transform
 from tsanalysis.topology.control.law import Response, closed_orbit, feedback_gains, fit_response
 from tsanalysis.topology.control.rule import ControlPoint, ControlRule, driven_crossings, nominal_value
@@ -48,7 +49,7 @@ def design_control(
     if not isinstance(limit, Real) or not 0 < limit < 1:
         raise InputError(f"limit is a share of the parameter, above 0 and below 1, such as 0.05; it is {limit!r}.")
     check_whole("cycles", cycles, least=_FEWEST_CYCLES, required=True)
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     word = None if word is None else checked_word(word)
     if word and len(word) > _LONGEST_WORD:
         raise InputError(f"Orbits of period {_LONGEST_WORD} or less can be held, and {word} has period {len(word)}.")

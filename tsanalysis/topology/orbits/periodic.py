@@ -10,6 +10,7 @@ import numpy as np
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.transform import Transform
 from tsanalysis.topology.orbits.partition import Partition, partition
 from tsanalysis.topology.orbits.search import Cycle, CycleSearch
@@ -98,7 +99,7 @@ def periodic_orbits(
     period. Its multiplier is the product of the slopes, and its word starts at its outermost point.
     """
     max_period = checked_period(max_period)
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     symbols = partition(series, step)
     fitted = symbols.map
     result = PeriodicOrbits(

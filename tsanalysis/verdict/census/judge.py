@@ -9,6 +9,7 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import check_choice, check_whole
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats, Series, SeriesLike
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import is_constant, time_axis
 from tsanalysis.signal.periods.repeats import exact_period
 from tsanalysis.signal.periods.seasons import calendar_season
@@ -59,7 +60,7 @@ def classify_census(
     A long series is judged on a few stretches of it, so the time is bounded. The notes include `verdict_warnings`.
     """
     check_choice("method", method, METHODS)
-    check_whole("seed", seed, least=0)
+    check_settings(seed=seed)
     check_whole("dimension", dimension)
     check_whole("delay", delay)
     record = as_record(series)

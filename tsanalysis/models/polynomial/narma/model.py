@@ -14,6 +14,7 @@ from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.lags import companion, complete_before
 from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats, SeriesLike, as_series
+from tsanalysis.core.settings import check_settings
 from tsanalysis.core.transform import Transform
 from tsanalysis.models.base import scores_in_units
 from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks, map_at_end
@@ -21,7 +22,7 @@ from tsanalysis.models.polynomial.model import GlobalModel
 from tsanalysis.models.polynomial.narma.inputs import named_inputs, with_inputs
 from tsanalysis.models.polynomial.narma.residuals import residual_tests
 from tsanalysis.models.polynomial.narma.search import Search
-from tsanalysis.models.polynomial.narma.settings import check_settings
+from tsanalysis.models.polynomial.narma.settings import checked_request
 from tsanalysis.models.polynomial.results import Equation
 from tsanalysis.models.polynomial.scaling import definition, restored_scaling, shown_scale, stored_scaling
 from tsanalysis.models.polynomial.terms import Polynomial, sum_text
@@ -89,7 +90,7 @@ class Narma(GlobalModel):
         noise-driven model, whose run is unlike the data without them.
         """
         check_whole("n", n, required=True)
-        check_whole("seed", seed, least=0)
+        check_settings(seed=seed)
         self._require_valid()
         if noise is None:
             noise = self.validation_.behaviour == "noise-driven"
@@ -124,7 +125,7 @@ class Narma(GlobalModel):
     @serial_blas()
     def _fit(self, record: Record, inputs: Any = None) -> None:
         record = with_inputs(record, inputs)
-        request, factors = check_settings(self, record)
+        request, factors = checked_request(self, record)
         cycle, longest = cycle_length(record.joined(1)), len(record.series)
         gap = min(longest, max(request.longest_lag, round(min(cycle, _LONGEST_CYCLE)), 10))
         series = replace(record.replicates[0], values=record.joined(gap))

@@ -38,7 +38,7 @@ class Request:
         return max(*(self.lags or (1,)), self.noise_lags or 0, self.input_lags or 0)
 
 
-def check_settings(model: Any, record: Record) -> tuple[Request, Ints | None]:
+def checked_request(model: Any, record: Record) -> tuple[Request, Ints | None]:
     """The request that a Narma's settings make, and the factors of its terms if it lists them."""
     values, longest, inputs = record.joined(), len(record.series), len(record.names) - 1
     check_whole("degree", model.degree, most=100)
