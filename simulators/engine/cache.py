@@ -6,6 +6,7 @@ import sys
 import threading
 import types
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -55,8 +56,13 @@ def _compile(name: str, system: System) -> Any:
     module = types.ModuleType(name)
     sys.modules[name] = module  # Numba finds a cached function's globals by its module's name.
     exec(compile(source, str(path or f"<{system.name}>"), "exec"), module.__dict__)
-    compiled = CFunc(module.code, (_ARGUMENTS, numba.void), {}, {"error_model": "numpy"})
-    (compiled if path is None else with_cache(compiled, module.code)).compile()
+    return compile_code(module.code, cached=path is not None)
+
+
+def compile_code(code: Callable[..., None], *, cached: bool = True) -> Any:
+    """A function of three arrays and a whole number, compiled so that `evaluate` can call it at its `address`."""
+    compiled = CFunc(code, (_ARGUMENTS, numba.void), {}, {"error_model": "numpy"})
+    (with_cache(compiled, code) if cached else compiled).compile()
     return compiled
 
 
