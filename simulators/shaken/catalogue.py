@@ -7,6 +7,10 @@ import numpy as np
 from simulators.errors import SimulationError, number, unknown
 from simulators.shaken.drawing import Family, Observation
 from simulators.shaken.families import imitations, maps, oscillators, populations, webs
+from simulators.shaken.held_out import imitations as other_imitations
+from simulators.shaken.held_out import oscillators as other_oscillators
+from simulators.shaken.held_out import populations as other_populations
+from simulators.shaken.held_out import published
 from simulators.shaken.sensor import FLAWS
 
 _SHORTEST, _MOST_RUNS = 10, 200
@@ -62,6 +66,53 @@ FAMILIES = (
             (imitations.tides, 1.5),
             (imitations.coming_to_rest, 0.8),
             (imitations.smooth_curve, 0.3),
+        )
+    ),
+    *(
+        Family(make, field=True, held_out=True)
+        for make in (
+            other_populations.scramble_community,
+            other_populations.fish_stock,
+            other_populations.parasitoid_patches,
+            other_populations.interfering_parasitoids,
+            other_populations.insect_outbreaks,
+            other_populations.seed_bank,
+            other_populations.maternal_effect,
+            other_populations.two_strains,
+            other_populations.hare_and_lynx,
+            other_populations.essential_resources,
+            other_populations.two_delays,
+            published.voles,
+            published.plankton,
+            published.flour_beetles,
+        )
+    ),
+    *(
+        Family(make, held_out=True)
+        for make in (
+            other_oscillators.labyrinth,
+            other_oscillators.three_lobes,
+            other_oscillators.disc_dynamos,
+            other_oscillators.double_convection,
+            other_oscillators.westerlies,
+            other_oscillators.buoyant_parcel,
+            other_oscillators.transistor_oscillator,
+            other_oscillators.modulated_laser,
+            other_oscillators.excitable_map,
+            other_oscillators.tinkerbell,
+        )
+    ),
+    Family(other_oscillators.spiking_membrane, can_be_chaotic=False, held_out=True),
+    Family(other_oscillators.gene_clock, can_be_chaotic=False, held_out=True),
+    *(
+        Family(make, can_be_chaotic=False, imitation=True, held_out=True)
+        for make in (
+            other_imitations.electrocardiogram,
+            other_imitations.vowel,
+            other_imitations.integrate_and_fire,
+            other_imitations.bilinear_noise,
+            other_imitations.volatile_returns,
+            other_imitations.tide_gauge,
         )
     ),
 )
