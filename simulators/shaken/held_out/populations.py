@@ -205,10 +205,10 @@ def _strain_rates(x: Values, p: Values, out: Values, size: int) -> None:
 
 def hare_and_lynx(rng: Random) -> Equations:
     """Plants, hares and lynx, whose peaks keep time and vary in height (Blasius, Huppert and Stone 1999)."""
-    hares = [rng.uniform(0.8, 1.2), rng.uniform(0.15, 0.25), rng.uniform(0.02, 0.055)]
+    hares = [rng.uniform(0.8, 1.2), rng.uniform(0.19, 0.26), rng.uniform(0.02, 0.055)]
     return flow(
         _lynx_rates,
-        [*hares, rng.uniform(6, 12), between(rng, 0.002, 0.03)],
+        [*hares, rng.uniform(9.5, 13), between(rng, 0.002, 0.03)],
         np.log([8, 6, 0.02]) + rng.normal(0, 0.1, 3),
         any_variable(rng, 3, total=0),
         turn=6.5,
@@ -270,7 +270,7 @@ def two_delays(rng: Random) -> Equations:
     lags = 24
     return Equations(
         _two_delays,
-        [between(rng, 1.8, 6) / lags, rng.integers(4, 15), rng.uniform(0.2, 0.8), between(rng, 1e-6, 1e-3)],
+        [between(rng, 1.8, 6) / lags, int(rng.integers(4, 15)), rng.uniform(0.2, 0.8), between(rng, 1e-6, 1e-3)],
         np.full(lags + 1, rng.normal(0, 0.3)),
         first_of(lags + 1),
         turn=3.0 * lags,
