@@ -82,14 +82,20 @@ class Observer:
 
     def measure(self, values: np.ndarray) -> np.ndarray:
         """What is recorded when the truth is `values`."""
-        recorded = self._with_error(values) if self.noise else values
+        return self.with_gaps(self.with_error(values))
+
+    def with_error(self, values: np.ndarray) -> np.ndarray:
+        """The values as they are read at each visit."""
+        recorded = self._erring(values) if self.noise else values
         if not np.isfinite(recorded).all():
             raise SimulationError(f"The measurement overflows. Use smaller weights, or less noise than {self.noise:g}.")
-        if self.missing:
-            recorded = np.where(self._visits.random(len(values)) < self.missing, np.nan, recorded)
         return recorded
 
-    def _with_error(self, values: np.ndarray) -> np.ndarray:
+    def with_gaps(self, values: np.ndarray) -> np.ndarray:
+        """The values with NaN at the visits that are missed."""
+        return np.where(self._visits.random(len(values)) < self.missing, np.nan, values) if self.missing else values
+
+    def _erring(self, values: np.ndarray) -> np.ndarray:
         if self.kind == "gaussian":
             return values + self.noise * self._spread * self._errors.standard_normal(len(values))
         if values.min() < 0:

@@ -1,4 +1,4 @@
-"""Sources of series whose truth is known: simulated systems, the census panel, linear noise and dysts flows."""
+"""Sources of series whose truth is known: simulated and shaken systems, the census panel, noise and dysts flows."""
 
 from __future__ import annotations
 
@@ -12,9 +12,13 @@ from typing import Any, Literal
 import numpy as np
 
 import simulators
+from simulators.errors import number, unknown
 from simulators.lyapunov import spectrum_to_dimension
 from simulators.observer import Observer, name_of, weights_of
 from simulators.scenario import scenario_of
+from simulators.shaken import FLAWS, draw
+from simulators.shaken.drawing import LONGEST_CENSUS, Family
+from simulators.shaken.sensor import drawn_flaws, with_flaws
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.series import Floats
 
@@ -59,7 +63,7 @@ class Case(ABC):
 
     def sample(self, n: int, *, noise: float, noise_kind: str | None, missing: float, seed: int, repeat: int) -> Sample:
         """A stretch as it is observed. It depends on the case's name, and not on what else a run holds."""
-        random = np.random.default_rng([seed, repeat, zlib.crc32(ascii(self.system).encode())])
+        random = _generator(self.system, seed, repeat)
         observer = Observer(noise, (noise and noise_kind) or self.noise_kind, missing, int(random.integers(2**32)))
         clean = self.clean(n, random)
         observer.calibrate(clean.values)
@@ -121,6 +125,49 @@ class PanelMember(Case):
         )
 
 
+class Shaken(Case):
+    """A family of `simulators.shaken`. Each repeat is a new system, with a truth of its own."""
+
+    SETTINGS = ("process_noise", "chaotic", "flaw")
+
+    def __init__(self, family: Family, process_noise: Any = None, chaotic: Any = None, flaw: Any = None) -> None:
+        self.family, self._name = family, f"shaken/{family.name}"
+        if chaotic not in (None, True, False):
+            raise InputError(f"chaotic must be true or false, not {chaotic!r}.")
+        if chaotic and not family.can_be_chaotic:
+            raise InputError(f"{self._name} is never chaotic. Leave out chaotic, or choose another family.")
+        if process_noise is not None and family.imitation:
+            raise InputError(f"{self._name} has no equations to shake. Leave out process_noise.")
+        self.process_noise = None if process_noise is None else number("process_noise", process_noise, least=0)
+        self.chaotic = None if chaotic is None else bool(chaotic)
+        if flaw not in (None, "none", *FLAWS):
+            raise unknown("flaw", flaw, (*FLAWS, "none"))
+        self.flaws = None if flaw is None else () if flaw == "none" else (flaw,)
+        given = zip(self.SETTINGS, (self.process_noise, self.chaotic, flaw), strict=True)
+        named = ",".join(f"{key}={_text(value).lower()}" for key, value in given if value is not None)
+        self.system = f"{self._name}:{named}" if named else self._name
+        self.noise_kind = "lognormal" if family.field else "gaussian"
+
+    def clean(self, n: int, random: np.random.Generator, repeat: int = 0) -> Sample:
+        chaotic = self.family.can_be_chaotic and repeat % 2 == 0 if self.chaotic is None else self.chaotic
+        seed = int(random.integers(2**32))
+        seen = draw(
+            self.family.name, n, seed=seed, chaotic=chaotic, process_noise=self.process_noise, noise=0, flaws=()
+        )
+        dynamics: Any = seen.dynamics if seen.dynamics in ("chaotic", "stochastic") else "regular"
+        return Sample(seen.values, 1.0, Truth(dynamics, seen.exponent))
+
+    def sample(self, n: int, *, noise: float, noise_kind: str | None, missing: float, seed: int, repeat: int) -> Sample:
+        """Error, then flaws, then lost values. Settings stay out of the seed, so each flaw meets the same systems."""
+        random = _generator(self._name, seed, repeat)
+        observer = Observer(noise, (noise and noise_kind) or self.noise_kind, missing, int(random.integers(2**32)))
+        clean = self.clean(n, random, repeat)
+        observer.calibrate(clean.values)
+        flaws = drawn_flaws(random, census=n <= LONGEST_CENSUS) if self.flaws is None else self.flaws
+        values = with_flaws(observer.with_error(clean.values), flaws, random)
+        return Sample(observer.with_gaps(values), clean.step, clean.truth)
+
+
 class LinearNoise(Case):
     """An autoregression with these `coefficients`, driven by Gaussian noise."""
 
@@ -152,6 +199,10 @@ class DystsFlow(Case):
             raise InputError("The run is not chaotic throughout, does not settle, or cannot be compiled.")
         values, step, exponent = run
         return Sample(values[:n], step, Truth("chaotic", exponent))
+
+
+def _generator(name: str, seed: int, repeat: int) -> np.random.Generator:
+    return np.random.default_rng([seed, repeat, zlib.crc32(ascii(name).encode())])
 
 
 def _text(value: Any) -> str:

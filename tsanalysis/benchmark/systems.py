@@ -6,11 +6,16 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import simulators
-from tsanalysis.benchmark.cases import Case, DystsFlow, LinearNoise, PanelMember, Simulated
+from simulators.errors import unknown
+from simulators.shaken import FAMILIES
+from tsanalysis.benchmark.cases import Case, DystsFlow, LinearNoise, PanelMember, Shaken, Simulated
 from tsanalysis.core.errors import InputError
 
 _NOISES = {"white-noise": (), "red-noise": (0.95,), "noisy-cycle": (1.85, -0.95), "random-walk": (1.0,)}
 _CYCLES = ("hastings-powell:b1=2.28", "hastings-powell:b1=2.39", "rai-joy:A=2.5", "logistic:r=3.55")
+_SHAKEN_GROUPS = {"shaken": False, "shaken-held-out": True}
+# A smooth curve shows too little to be named, so it has no truth to score against.
+_UNSCORED_FAMILY = "smooth-curve"
 _WITH_SETTINGS = re.compile(r"(.+?):(\s*\w+\s*=.*)")
 
 
@@ -77,12 +82,15 @@ def _expand(system: Any) -> list[Case]:
         if name in _NOISES:
             return [LinearNoise(name, _NOISES[name])]
         return [case for member in _GROUPS[name]() for case in _expand(member)]
+    if name in _SHAKEN_GROUPS or (name.startswith("shaken/") and not name.endswith(".py")):
+        return _shaken(name, settings)
     if name.startswith("dysts/") and not name.endswith(".py"):
         return [_dysts_flow(name.removeprefix("dysts/"), settings)]
     try:
         simulators.get_system(name)
     except simulators.SimulationError as error:
-        others = "" if name.endswith(".py") else f" Or from: {', '.join([*_NOISES, *_GROUPS])}, dysts/NAME."
+        names = ", ".join([*_NOISES, *_GROUPS, *_SHAKEN_GROUPS])
+        others = "" if name.endswith(".py") else f" Or from: {names}, shaken/FAMILY, dysts/NAME."
         raise InputError(f"{error}{others}") from None
     return [Simulated(name, settings)]
 
@@ -111,6 +119,27 @@ def _value(text: str) -> Any:
         except ValueError:
             pass
     return {"true": 1, "false": 0}.get(text.lower(), text)
+
+
+def _shaken(name: str, settings: dict[str, Any]) -> list[Case]:
+    """One family, or those of a group that can take the settings."""
+    for key in settings:
+        if key not in Shaken.SETTINGS:
+            raise unknown(f"setting of {name}", key, Shaken.SETTINGS)
+    families = {family.name: family for family in FAMILIES if family.name != _UNSCORED_FAMILY}
+    if name in _SHAKEN_GROUPS:
+        return [
+            Shaken(family, **settings | ({"process_noise": None} if family.imitation else {}))
+            for family in families.values()
+            if family.held_out == _SHAKEN_GROUPS[name] and (family.can_be_chaotic or not settings.get("chaotic"))
+        ]
+    chosen = name.removeprefix("shaken/")
+    if chosen == _UNSCORED_FAMILY:
+        raise InputError(f"{name} shows too little of its dynamics to have a truth. Choose another family.")
+    if chosen not in families:
+        nearest = ", ".join(difflib.get_close_matches(chosen, families, cutoff=0))
+        raise InputError(f"There is no shaken family {chosen!r}. The nearest names are {nearest}.")
+    return [Shaken(families[chosen], **settings)]
 
 
 def _dysts_flow(name: str, settings: dict[str, Any]) -> Case:

@@ -46,6 +46,7 @@ def command(estimators: tuple[str, ...], output: str | None, no_report: bool, as
     \b
     tsanalysis benchmark
     tsanalysis benchmark mine.py:exponent tsanalysis --system lorenz --system cycles --noise 0 --noise 0.05
+    tsanalysis benchmark --system shaken/community:process_noise=0.1,flaw=spikes -n 100 --repeats 10
     """
     from tsanalysis.benchmark.scoring import score
     from tsanalysis.core.csv_text import frame_csv
