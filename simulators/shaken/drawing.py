@@ -12,7 +12,7 @@ from simulators.shaken.runs import Dynamics, Run, drawn_noise, shake
 
 # Up to this length a series is sampled and flawed as a census is, and beyond it as an instrument's record.
 LONGEST_CENSUS = 300
-_MOST_DRAWS = 3000
+_MOST_DRAWS, _DRAWS_PER_NOISE = 3000, 30
 _FEWEST_TURNS_SEEN = 2.5
 
 
@@ -58,19 +58,23 @@ class Family:
         """A run from which `n` samples can be taken. Systems are drawn until one is as asked."""
         if chaotic and not self.can_be_chaotic:
             raise SimulationError(f"{self.name} is never chaotic. Leave out chaotic, or choose another family.")
+        if process_noise is not None and self.imitation:
+            raise SimulationError(f"{self.name} draws its own randomness. Leave out process_noise.")
         pace = between(rng, 2.5, 100) if rng.random() < 0.6 else between(rng, 4, 30)
-        for _ in range(_MOST_DRAWS):
+        for attempt in range(_MOST_DRAWS):
             made = self.make(rng, n) if self.imitation else self.make(rng)
             if isinstance(made, Run):
                 return made
             turns = 1.02 * n / min(pace if made.smooth else np.inf, made.turn)
-            noise = drawn_noise(made, rng) if process_noise is None else process_noise
+            # Noise itself can bring chaos. Drawn afresh at each attempt, it would give the label away.
+            if attempt % _DRAWS_PER_NOISE == 0:
+                noise = drawn_noise(made, rng) if process_noise is None else process_noise
             run = shake(made, noise, rng, turns=turns, chaotic=chaotic if self.can_be_chaotic else None)
             if run and len(run.values) >= n and (self.can_be_chaotic or run.dynamics != "chaotic"):
                 return run
         raise SimulationError(
             f"None of {_MOST_DRAWS:,} systems drawn from {self.name} ran as asked. "
-            "Use less process noise, or leave out chaotic."
+            "Use less process noise, a smaller n or another seed, or leave out chaotic."
         )
 
     def observe(
@@ -83,11 +87,16 @@ class Family:
         last = first + (n - 1) * stride
         if run.dynamics == "chaotic" and run.growth is not None and run.growth[last] <= run.growth[first]:
             return None
-        census = n <= LONGEST_CENSUS
+        census = n <= LONGEST_CENSUS or (run.abundance and rng.random() < LONGEST_CENSUS / n)
         counted = run.abundance and rng.random() < (0.85 if census else 0.3)
+        # Calm runs stand for simulations, which are often seen without any error.
+        pristine = rng.random() < (
+            0.04 if run.process_noise or run.dynamics == "stochastic" else 0.15 if census else 0.3
+        )
         if noise is None:
-            noise = _drawn_error(rng, census)
-        flaws = sensor.drawn_flaws(rng, census=census) if flaws is None else tuple(flaws)
+            noise = 0.0 if pristine else _drawn_error(rng, census)
+        if flaws is None:
+            flaws = () if pristine else sensor.drawn_flaws(rng, census=census)
         if run.angle:
             truth = one_of(rng, truth % (2 * np.pi), (truth + np.pi) % (2 * np.pi) - np.pi, np.sin(truth))
         values = sensor.with_error(truth, noise, rng, counted=counted)
@@ -101,11 +110,13 @@ class Family:
             return None
         exponent = None if run.exponent is None else run.exponent * stride
         values = sensor.with_flaws(values, flaws, rng)
-        return Observation(values, dynamics, exponent, self.name, run.process_noise, noise, flaws, run.turn / stride)
+        return Observation(
+            values, dynamics, exponent, self.name, run.process_noise, noise, tuple(flaws), run.turn / stride
+        )
 
 
 def _drawn_error(rng: Random, census: bool) -> float:
-    if rng.random() < (0.1 if census else 0.15):
+    if rng.random() < (0.06 if census else 0.1):
         return 0.0
     if census:
         return between(rng, 0.01, 0.35) if rng.random() < 0.5 else float(rng.uniform(0.02, 0.22))
@@ -114,9 +125,9 @@ def _drawn_error(rng: Random, census: bool) -> float:
 
 def _stride(run: Run, n: int, rng: Random) -> int:
     """Steps between samples: from 2.5 to 100 samples a swing, and in a census now and then fewer."""
-    longest = max((len(run.values) - 1) // n, 1)
     if not run.smooth:
-        return min(2, longest) if rng.random() < 0.04 else 1
+        return 1
+    longest = max((len(run.values) - 1) // n, 1)
     if n > LONGEST_CENSUS and run.turn * 2.5 < longest:
         pace = between(rng, 2.5, 100)
     elif n > LONGEST_CENSUS:

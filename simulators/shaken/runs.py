@@ -20,8 +20,8 @@ _WARM_TURNS, _PILOT_TURNS = 25, 35
 class Run:
     """True `values` at every step, with their `exponent` per step (None for a process without equations of state).
 
-    A "regular" run has a cycle or a season, which makes the share `steady` of its variance. "partial" is a smooth curve
-    that shows too little to be named. `growth` is the running log growth of a difference, `turn` the steps in a swing,
+    A "regular" run has a cycle or a season, which makes the share `steady` of its variance. "partial" shows too little,
+    or changes too much, to be named. `growth` is the running log growth of a difference, `turn` the steps in a swing,
     and `year` those in the season. Only a `smooth` run is sampled at will.
     """
 
@@ -83,6 +83,8 @@ def drawn_noise(equations: Equations, rng: Random) -> float:
     """Process noise: on log abundance per generation, or in standard deviations per quarter of a swing."""
     if rng.random() < 0.2:
         return 0.0
+    if equations.logarithmic and not equations.smooth and rng.random() < 0.1:
+        return float(rng.uniform(0.25, 0.8))
     if equations.logarithmic or equations.shaken is not None:
         return between(rng, 0.005, 0.35) if rng.random() < 0.6 else float(rng.uniform(0.02, 0.25))
     return between(rng, 0.0005, 0.08)
@@ -91,7 +93,7 @@ def drawn_noise(equations: Equations, rng: Random) -> float:
 def _shocks(equations: Equations, noise: float, warm: Path, rng: Random) -> Shocks:
     """White or red, and independent or partly shared by the variables."""
     own = np.ones(len(warm.state)) if equations.logarithmic else warm.spreads
-    sizes = np.append(own if equations.shaken is None else equations.shaken, equations.weather) * noise
+    sizes = np.append(own if equations.shaken is None else equations.shaken, equations.weather) * float(noise)
     steps = equations.turn / 4 if equations.smooth else 1.0
     memory = sometimes(rng, 0.25, 0.1, 0.8) ** (1 / steps)
     # The shocks add up over a quarter of a swing to about the same size, whatever their memory.

@@ -27,8 +27,10 @@ def with_error(values: np.ndarray, noise: float, rng: Random, *, counted: bool) 
 
 
 def counts(values: np.ndarray, rng: Random) -> np.ndarray:
-    """Poisson counts, which give zeros where the population is low."""
-    sizes = values - min(values.min(), 0)
+    """Poisson counts, sometimes of a clumped population. They give zeros where it is low."""
+    sizes, clumping = values - min(values.min(), 0), between(rng, 8, 100)
+    if rng.random() < 0.15:
+        sizes = sizes * rng.gamma(clumping, 1 / clumping, len(sizes))
     return rng.poisson(np.minimum(sizes / sizes.mean() * between(rng, 6, 3000), 1e15)).astype(float)
 
 
@@ -39,21 +41,32 @@ def zeros(values: np.ndarray, rng: Random) -> np.ndarray:
 
 
 def gaps(values: np.ndarray, rng: Random) -> np.ndarray:
-    """Visits are missed, singly or in runs."""
-    n = len(values)
+    """Visits are missed, singly, in runs or in every winter."""
+    n, year = len(values), one_of(rng, 12, 12, 24, 26)
+    if n >= 5 * year and rng.random() < 0.1:
+        return np.where((np.arange(n) + rng.integers(year)) % year < rng.uniform(0.1, 0.5) * year, np.nan, values)
     width = round(between(rng, 1, max(n / 60, 6))) if rng.random() < 0.4 else 1
-    starts = rng.integers(n, size=max(round(between(rng, 0.01, 0.2) * n / width), 1))
+    starts = rng.integers(n, size=max(round(between(rng, 0.01, one_of(rng, 0.15, 0.15, 0.6)) * n / width), 1))
     lost = values.copy()
     lost[np.minimum(starts[:, None] + np.arange(width), n - 1)] = np.nan
     return lost
 
 
+def dropouts(values: np.ndarray, rng: Random) -> np.ndarray:
+    """Samples are lost without a mark, so that time jumps. The record's own end is run backwards to keep its length."""
+    n = len(values)
+    starts = rng.integers(n, size=rng.integers(1, 4 + n // 400))
+    skipped = np.bincount(starts, rng.integers(1, 3 + n // 400, len(starts)), n).cumsum().astype(int)
+    return np.r_[values, values[-2::-1]][np.arange(n) + np.minimum(skipped, n // 30 + 1)]
+
+
 def filling(values: np.ndarray, rng: Random) -> np.ndarray:
     """Missed visits are filled in along straight lines, or with the last value."""
     times = np.arange(len(values))
-    kept = times[(rng.random(len(values)) > rng.uniform(0.05, 0.6)) | (times == 0)]
-    if rng.random() < 0.3:
-        return values[kept[np.searchsorted(kept, times, "right") - 1]] if len(kept) > 0.8 * len(times) else values
+    held = rng.random() < 0.2
+    kept = times[(rng.random(len(values)) > rng.uniform(0.05, 0.2 if held else 0.6)) | (times == 0)]
+    if held:
+        return values[kept[np.searchsorted(kept, times, "right") - 1]]
     kept = times[:: rng.integers(2, 4)] if rng.random() < 0.3 else kept
     return np.interp(times, kept, values[kept])
 
@@ -131,6 +144,7 @@ def rescaling(values: np.ndarray, rng: Random) -> np.ndarray:
 
 # In the order in which they strike, with how often each does in a census and in a long record.
 _FLAWS: tuple[tuple[Callable[[np.ndarray, Random], np.ndarray], float, float], ...] = (
+    (dropouts, 0.005, 0.05),
     (curvature, 0.02, 0.08),
     (start_up, 0.02, 0.04),
     (drift, 0.07, 0.16),

@@ -133,16 +133,43 @@ def season_and_weather(rng: Random, n: int) -> Run:
 
 
 def tides(rng: Random, n: int) -> Run:
-    """Two to nine unrelated lines, some close enough to beat, perhaps distorted, under weather."""
-    period, lines = _period(rng, n, most=60), one_of(rng, 2, 2, 2, 3, 3, int(rng.integers(4, 10)))
+    """Up to nine unrelated lines, some close enough to beat, perhaps distorted, under weather."""
+    period, lines = _period(rng, n, most=60), one_of(rng, 1, 2, 2, 2, 3, 3, int(rng.integers(4, 10)))
     near = rng.choice([0.5, 1, 1, 2], lines) * (1 + rng.uniform(-0.1, 0.1, lines))
     ratios = np.r_[1, one_of(rng, near, np.exp(rng.uniform(-1.3, 1.3, lines)))[1:]]
     heights = np.r_[1, rng.uniform(0.1, 1) * rng.uniform(0.2, 1, lines - 1)]
     waves = np.sin(2 * np.pi * (np.arange(n)[:, None] * ratios / period + rng.random(lines)))
-    values = waves @ heights + sometimes(rng, 0.3, 0, 1) * waves[:, 0] * waves[:, 1]
-    weather = between(rng, 0.01, 0.7) * (rng.random() < 0.65)
+    values = waves @ heights + sometimes(rng, 0.3, 0, 1) * waves[:, 0] * waves[:, -1]
+    weather = between(rng, 0.01, 0.7) * (rng.random() < 0.55)
     values = values / values.std() + weather * red_noise(rng, n, np.exp(-between(rng, 0.1, 10) / period))
-    return _seen(rng, values, "regular", exponent=0.0, steady=1 / (1 + weather**2), turn=period, bent=0.2)
+    return _seen(
+        rng, values, "regular", exponent=0.0, steady=1 / (1 + weather**2), turn=period, bent=0.2, noise=weather
+    )
+
+
+def skewed_tallies(rng: Random, n: int) -> Run:
+    """Rain, catches or recruits: lopsided draws, often zero, about a mean that may follow the season or wander."""
+    period = one_of(rng, 12, 12, 12, 4, 26, 52)
+    season = sometimes(rng, 0.5 * (n > 3 * period), 0.1, 1.2) * _wave(rng, (np.arange(n) / period + rng.random()) % 1)
+    mean = np.exp(np.minimum(season, 3) + sometimes(rng, 0.7, 0.1, 1.2) * red_noise(rng, n, rng.uniform(0, 0.95)))
+    shape = between(rng, 0.4, 12)
+    draws = one_of(rng, rng.gamma(shape, 1 / shape, n), np.abs(rng.standard_t(3, n)), rng.beta(shape, 1.5, n))
+    values = mean * draws * (rng.random(n) > sometimes(rng, 0.3, 0.02, 0.3) * np.minimum(1 / mean, 2))
+    steady = float(np.var(season) / np.log(values + 0.05 * values.mean()).var())
+    return Run(values, "regular", steady=min(steady, 1), turn=period)
+
+
+def changing_rhythm(rng: Random, n: int) -> Run:
+    """A swing whose pace glides far, or a record spliced from two unlike parts. Neither shows lasting dynamics."""
+    if n < 50 or rng.random() < 0.5:
+        pace = np.linspace(rng.uniform(0, 0.5), 1, n)[:: one_of(rng, -1, 1)] ** rng.uniform(1, 2) / max(
+            _period(rng, n) / 2, 3
+        )
+        return _seen(rng, _wave(rng, np.cumsum(pace) % 1, sharp=False), "partial")
+    parts = [make(rng, n).values for make in (one_of(rng, wobbly_beat, tides), one_of(rng, linear_noise, wobbly_beat))]
+    first, second = ((part - part.mean()) / (part.std() or 1) for part in parts[:: one_of(rng, -1, 1)])
+    later = np.arange(n) > n * rng.uniform(0.35, 0.65)
+    return _seen(rng, np.where(later, between(rng, 0.5, 2) * second + rng.normal(0, 0.7), first), "partial")
 
 
 def coming_to_rest(rng: Random, n: int) -> Run:

@@ -100,7 +100,7 @@ def blooms(rng: Random) -> Equations:
         forced=one_of(rng, (1, 0), (1, 0), (1, death / 2)),
         turn=9 / death**0.5,
         steps=60,
-        season=Season(sometimes(rng, 0.85, 0.3, 1.2), one_of(rng, 120, 180, 240, 360, 480, 720)),
+        season=Season(sometimes(rng, 0.85, 0.3, 1.2), one_of(rng, 120, 180, 240, 360, 480, 720, 960)),
     )
 
 
