@@ -9,7 +9,6 @@ import pytest
 import tsanalysis as ts
 from simulators.panel import PanelModel, observe, rules
 from tests.signals import autoregression, food_chain, henon, with_noise
-from tsanalysis.verdict.census.judge import classify_census
 from tsanalysis.verdict.warnings import verdict_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -35,18 +34,18 @@ PAIR = (0.4, 0.3)
     ids=lambda value: getattr(value, "name", ""),
 )
 def test_known_dynamics(model, labels):
-    verdict = classify_census(observe(model, 100, noise=0.05, missing=0.05).values)
+    verdict = ts.classify(observe(model, 100, noise=0.05, missing=0.05).values)
     assert verdict.label in labels and (verdict.p_chaos > 0.5) == (model.label == "chaotic")
     if model.label == "chaotic":
         assert 0 < verdict.low <= model.exponent <= verdict.high < 2 * model.exponent
 
 
 def test_units_change_nothing_but_the_exponents_unit():
-    plain, scaled = classify_census(CHAOS), classify_census(ts.Series(CHAOS * 1e200, 0.5, "hour", 10.0))
+    plain, scaled = ts.classify(CHAOS), ts.classify(ts.Series(CHAOS * 1e200, 0.5, "hour", 10.0))
     assert scaled.p_chaos == pytest.approx(plain.p_chaos, abs=1e-3)
     assert scaled.value == pytest.approx(2 * plain.value, rel=1e-3)
     assert scaled.times[[0, -1]].tolist() == [10, 39.5] and len(scaled.local) == 60
-    assert classify_census(CHAOS).to_dict() == plain.to_dict()
+    assert ts.classify(CHAOS).to_dict() == plain.to_dict()
 
 
 # The last label is the published test's. It has no screens and knows no cycles, so it errs on several of these.
@@ -71,7 +70,7 @@ AWKWARD = [
 @pytest.mark.parametrize(("values", "label", "words", "published"), AWKWARD)
 @pytest.mark.parametrize("method", ["gp", "smap"])
 def test_awkward_input_gets_a_verdict_with_its_reason(values, label, words, published, method):
-    verdict = classify_census(values, method=method)
+    verdict = ts.classify(values, method=method)
     json.dumps(verdict.to_dict(), allow_nan=False)
     assert verdict.reason.endswith(".") and 0 <= verdict.p_chaos <= 1
     assert verdict.label == (label if method == "gp" else published)
@@ -90,22 +89,22 @@ def test_awkward_input_gets_a_verdict_with_its_reason(values, label, words, publ
     ],
 )
 def test_smooth_curves_are_neither_chaos_nor_cycles(values):
-    assert classify_census(values).label in ("undetermined", "stochastic")
+    assert ts.classify(values).label in ("undetermined", "stochastic")
 
 
 def test_a_few_turns_of_an_intricate_cycle_are_not_chaos():
-    assert classify_census(np.asarray(food_chain(2.37, n=800))).label in ("undetermined", "periodic")
+    assert ts.classify(np.asarray(food_chain(2.37, n=800))).label in ("undetermined", "periodic")
 
 
 def test_long_series_are_judged_on_stretches():
     noise = autoregression(0.9, n=20_000)
-    assert classify_census(noise).label == classify_census(noise.cumsum()).label == "stochastic"
-    assert classify_census(with_noise(np.asarray(henon()), 0.6)).label in ("chaotic", "undetermined")
+    assert ts.classify(noise).label == ts.classify(noise.cumsum()).label == "stochastic"
+    assert ts.classify(with_noise(np.asarray(henon()), 0.6)).label in ("chaotic", "undetermined")
 
 
 def test_a_given_delay_counts_the_exponent_per_sample():
     interleaved = np.column_stack([observe(RICKER, 50, noise=0.02, seed=seed).values for seed in (1, 2)]).ravel()
-    verdict = classify_census(interleaved, delay=2, dimension=1)
+    verdict = ts.classify(interleaved, delay=2, dimension=1)
     assert verdict.label == "chaotic" and verdict.value == pytest.approx(RICKER.exponent / 2, rel=0.3)
 
 
@@ -132,7 +131,7 @@ def test_steady_series_rarely_get_a_warning():
 
 @pytest.mark.parametrize(("r", "label", "exponent"), [(2.9, "chaotic", 0.38), (2.3, "stochastic", None)])
 def test_the_smap_test_on_known_dynamics(r, label, exponent):
-    verdict = classify_census(observe(PanelModel(rules.ricker, {"r": r}), 80, noise=0.02).values, method="smap")
+    verdict = ts.classify(observe(PanelModel(rules.ricker, {"r": r}), 80, noise=0.02).values, method="smap")
     assert verdict.label == label
     assert verdict.value == pytest.approx(exponent, abs=0.1) if exponent else verdict.value < 0
 
@@ -142,6 +141,6 @@ def test_the_smap_test_gives_the_published_bounds():
     folder = Path(os.environ["TSANALYSIS_CENSUS_DIR"])
     series = ts.read_all(folder / "gpdd.csv", by="id", time="step")
     for row in pd.read_csv(folder / "gpdd_published.csv").iloc[::8].itertuples():
-        verdict = classify_census(series[str(row.id)], method="smap")
+        verdict = ts.classify(series[str(row.id)], method="smap")
         assert (verdict.settings["dimension"], verdict.settings["delay"]) == (row.E, row.tau)
         assert verdict.low == pytest.approx(row.LEmin, abs=0.002)

@@ -32,7 +32,8 @@ class Transform:
         if kind == "log":
             raw = replace(raw, lift=zero_lift(values), bounded=True)
         changed = raw.forward(values)
-        return replace(raw, centre=float(np.nanmean(changed)), spread=float(np.nanstd(changed)) or 1.0)
+        changed = changed[~np.isnan(changed)]
+        return cls(kind, float(changed.mean()), float(changed.std()) or 1.0, raw.lift, raw.size, raw.bounded)
 
     @classmethod
     def exact(cls, values: Floats, kind: Kind = "none", *, centred: bool) -> Self:
@@ -104,3 +105,9 @@ def usual_transforms(values: Floats) -> list[Transform]:
         *([Transform.standardising(values, "log")] if is_abundance(values) else []),
         Transform.standardising(values),
     ]
+
+
+def least_skewed(values: Floats) -> Floats:
+    """Standardised, on the logarithmic scale if that is the less skewed."""
+    scales = [transform.forward(values) for transform in reversed(usual_transforms(values))]
+    return min(scales, key=lambda states: abs(np.nanmean(states * states * states)))

@@ -12,5 +12,6 @@ __getattr__, __dir__, __all__ = lazy_loader.attach(
         "page": ["render_fragment"],
         "terminal": ["analysis_text"],
         "views": ["summary", "titled_summary"],
+        "views.verdict": ["headline"],
     },
 )

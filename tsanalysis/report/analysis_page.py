@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from tsanalysis.report import views
-from tsanalysis.report.findings import cautions, headline, key_figures, meaning
+from tsanalysis.report.findings import cautions, key_figures, meaning
 from tsanalysis.report.page import render, section, settings_text
 from tsanalysis.report.style import floats, sentence
 from tsanalysis.report.views import Data
 from tsanalysis.report.views.attractor import axis_labels
+from tsanalysis.report.views.verdict import headline
 from tsanalysis.study import tools
 from tsanalysis.study.study import Tool
 
@@ -59,7 +60,7 @@ def has_images(tool: Tool) -> bool:
 
 def _finding(data: Data) -> dict[str, Any]:
     return {
-        "headline": headline(data),
+        "headline": headline(data["verdict"]),
         "finding": f"{meaning(data)} {data['verdict']['reason']}",
         "figures": key_figures(data),
         "cautions": cautions(data),

@@ -11,6 +11,7 @@ from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
 from tsanalysis.report.style import printable
 from tsanalysis.report.views import Data
+from tsanalysis.report.views.verdict import chance, doubtful_calls
 
 FAILED = "failed"
 COLUMNS = (
@@ -53,9 +54,10 @@ def is_our_summary(opening: str) -> bool:
 
 
 def tally(rows: Sequence[Data]) -> str:
-    """How many series got each label."""
+    """How many series got each label, and how many of the calls of chaos are in doubt."""
     counts = Counter(row["label"] for row in rows).most_common()
-    return f"{len(rows):,} series: {', '.join(f'{count:,} {label}' for label, count in counts)}."
+    text = f"{len(rows):,} series: {', '.join(f'{count:,} {label}' for label, count in counts)}."
+    return text + doubtful_calls([row["p_chaos"] for row in rows if row["label"] == "chaotic"])
 
 
 def summary_text(rows: Sequence[Data], most: int | None = None) -> str:
@@ -90,4 +92,4 @@ def _shown(row: Data) -> tuple[str, ...]:
         return row["name"], "", FAILED, "", row["reason"]
     value, low, high = (number(row[key]) for key in ("lyapunov", "lyapunov_low", "lyapunov_high"))
     exponent = "none" if row["lyapunov"] is None else f"{value} per {row['unit']} ({low} to {high})"
-    return row["name"], f"{row['n'] - row['missing']:,}", row["label"], f"{row['p_chaos']:.2f}", exponent
+    return row["name"], f"{row['n'] - row['missing']:,}", row["label"], chance(row["label"], row["p_chaos"]), exponent

@@ -8,18 +8,12 @@ from tsanalysis.report.views.verdict import METHODS
 
 _MEANINGS = {
     "chaotic": "A fixed rule drives the series, but it magnifies small differences, so forecasts fail after a while.",
-    "periodic": "The series follows a repeating cycle, so forecasts hold as far as the cycle does.",
+    "periodic": "A repeating cycle makes most of the variation, so forecasts hold as far as it keeps time.",
     "quasiperiodic": "The series follows rhythms that never quite line up, and small differences do not grow.",
     "equilibrium": "The series settles at a steady level.",
     "stochastic": "Chance disturbances keep the series moving. It may still have memory, and be partly predictable.",
     "undetermined": "These data cannot tell what kind of dynamics made the series.",
 }
-
-
-def headline(data: Data) -> str:
-    """The label with its probability of chaos."""
-    verdict = data["verdict"]
-    return f"{verdict['label']} (probability of chaos {verdict['p_chaos']:.2f})"
 
 
 def meaning(data: Data) -> str:

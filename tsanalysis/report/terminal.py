@@ -3,9 +3,10 @@
 import textwrap
 
 from tsanalysis.report import views
-from tsanalysis.report.findings import cautions, headline, key_figures
+from tsanalysis.report.findings import cautions, key_figures
 from tsanalysis.report.style import printable
 from tsanalysis.report.views import Data
+from tsanalysis.report.views.verdict import headline
 
 _WIDTH = 100
 _MARGIN = 24
@@ -13,7 +14,7 @@ _MARGIN = 24
 
 def analysis_text(data: Data) -> str:
     """The verdict, the main estimates and the cautions."""
-    rows = [("Verdict", f"{headline(data)}. {data['verdict']['reason']}"), *key_figures(data)]
+    rows = [("Verdict", f"{headline(data['verdict'])}. {data['verdict']['reason']}"), *key_figures(data)]
     rows += [("Note", note) for note in cautions(data)]
     lines = [f"{printable(data['name'])}: {printable(views.summary(data['time_plot']))}"]
     lines += [

@@ -59,7 +59,7 @@ class Analysis:
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series under its verdict. Each part has a `plot` of its own."""
         ax = self.time_plot.plot(ax)
-        ax.set_title(f"{self.verdict.label} (probability of chaos {self.verdict.p_chaos:.2f})")
+        ax.set_title(presentation().headline(self.verdict.to_dict()))
         return ax
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.record import Record
 from tsanalysis.core.result import Result
 from tsanalysis.study.settings import Settings
-from tsanalysis.verdict.classify import settled
+from tsanalysis.verdict.evidence import settled
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from tsanalysis.study.study import Study, Tool
 from tsanalysis.topology.regime.decision import regime
 from tsanalysis.topology.return_map import return_map
 from tsanalysis.verdict.classify import classify
+from tsanalysis.verdict.evidence import LONG_SERIES
 from tsanalysis.verdict.exponents import with_census_exponent
-from tsanalysis.verdict.long import LONG_SERIES
 from tsanalysis.verdict.result import Verdict
 
 _LAGS = ("delay", "theiler")

@@ -1,20 +1,21 @@
-"""The choice between the methods for short and for long series."""
+"""The verdict on a series of any length."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.errors import check_choice
-from tsanalysis.core.record import Record, as_record, once
-from tsanalysis.core.series import SeriesLike
+from tsanalysis.core.errors import check_choice, check_whole
+from tsanalysis.core.record import as_record, once
+from tsanalysis.core.series import Series, SeriesLike
 from tsanalysis.core.settings import VERDICT_METHODS, check_settings
-from tsanalysis.invariants.lyapunov.exponents import largest_exponent
-from tsanalysis.topology.regime.decision import regime
-from tsanalysis.verdict.long import LONG_SERIES, long_verdict
-from tsanalysis.verdict.result import FEWEST_VALUES, Verdict
-
-_SETTLED_KINDS = ("cycle", "torus", "bands", "chaos")
+from tsanalysis.core.support import time_axis
+from tsanalysis.verdict.evidence import LONG_SERIES, Settings
+from tsanalysis.verdict.judge import judge
+from tsanalysis.verdict.result import Verdict
+from tsanalysis.verdict.screens import obstacle, plain_findings
+from tsanalysis.verdict.smap import smap_findings
+from tsanalysis.verdict.warnings import verdict_warnings
 
 
 @once
@@ -32,36 +33,32 @@ def classify(
 ) -> Verdict:
     """Say what kind of dynamics made the series, or that the data cannot tell.
 
-    "auto" takes neighbour methods ("long") from 1,000 values on, and Gaussian-process models ("gp") below that or where
-    neighbours find no structure. "smap" is the test of Rogers, Johnson and Munch (2022).
+    One calibration weighs the evidence at every length. `method` chooses the models whose findings it is given: "auto"
+    takes neighbour methods ("long") from 1,000 values on, and Gaussian-process maps ("gp") below that or where
+    neighbours find nothing. "smap" is instead the test of Rogers, Johnson and Munch (2022), as published.
     """
     record = as_record(series, step)
     series = record.series
     check_choice("method", method, VERDICT_METHODS)
     check_settings(seed=seed)
-    notes: tuple[str, ...] = ()
-    if method == "long" or (method == "auto" and series.observed >= LONG_SERIES):
-        evidence = largest_exponent(settled(record), delay, dimension, theiler, neighbours)
-        verdict = long_verdict(settled(record).series, evidence, regime(record))
-        if verdict and series.observed >= FEWEST_VALUES:
-            return verdict
-        cause = evidence.result.reason or "the exponent is too uncertain"
-        if method == "long":
-            reason = f"Neighbour methods cannot tell: {cause}."
-            return Verdict(label="undetermined", p_chaos=0.5, reason=reason, method="long", unit=series.unit)
-        notes = (f"Neighbour methods could not tell ({cause}), so models of stretches of the series decided.",)
-    from tsanalysis.verdict.census.judge import classify_census
-
-    verdict = classify_census(
-        record, method="smap" if method == "smap" else "gp", seed=seed, dimension=dimension, delay=delay
-    )
-    return replace(verdict, notes=(*verdict.notes, *notes))
+    check_whole("dimension", dimension)
+    check_whole("delay", delay)
+    if method == "smap":
+        findings = plain_findings(series.values, screened=False) or _published(series, dimension, delay)
+    else:
+        findings = judge(record, Settings(method, delay, dimension, theiler, neighbours, seed))
+    start, origin = time_axis(series)
+    findings.setdefault("method", method if method != "auto" else "long" if series.observed >= LONG_SERIES else "gp")
+    findings["times"] = start + findings.get("times", np.empty(0))
+    warnings = () if findings["label"] == "equilibrium" else verdict_warnings(series)
+    findings["notes"] = (*findings.get("notes", ()), *warnings)
+    return Verdict(unit=series.unit, origin=origin, **findings)
 
 
-def settled(record: Record) -> Record:
-    """A long record with its approach to a lasting state marked as missing, which keeps every time in place."""
-    series, state = record.series, regime(record)
-    if not state.transient or state.kind not in _SETTLED_KINDS or series.observed < LONG_SERIES:
-        return record
-    values = np.where(np.arange(len(series)) < state.transient, np.nan, series.values)
-    return record.keep(settled, lambda: as_record(replace(series, values=values)))
+def _published(series: Series, dimension: int | None, delay: int | None) -> dict[str, Any]:
+    """The S-map test as published, with a warning where the default method would give no verdict."""
+    findings = smap_findings(series, dimension, delay)
+    findings["times"] = findings.pop("positions", np.empty(0)) * series.step
+    if reason := obstacle(series.values):
+        findings["notes"] = (f"Do not rely on the S-map test here. {reason}", *findings.get("notes", ()))
+    return findings

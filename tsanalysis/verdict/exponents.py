@@ -8,7 +8,8 @@ from tsanalysis.core.record import as_record
 from tsanalysis.core.result import estimator
 from tsanalysis.core.series import SeriesLike
 from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
-from tsanalysis.verdict.long import LONG_SERIES
+from tsanalysis.verdict.classify import classify
+from tsanalysis.verdict.evidence import LONG_SERIES
 from tsanalysis.verdict.result import Verdict
 
 
@@ -34,9 +35,7 @@ def lyapunov(
     found = neighbour_exponents(record, delay, dimension, theiler, neighbours)
     if found.value is not None or record.series.observed >= LONG_SERIES:
         return found
-    from tsanalysis.verdict.census.judge import classify_census
-
-    return with_census_exponent(found, classify_census(record, seed=seed, dimension=dimension, delay=delay))
+    return with_census_exponent(found, classify(record, method="gp", seed=seed, dimension=dimension, delay=delay))
 
 
 def with_census_exponent(found: Lyapunov, verdict: Verdict) -> Lyapunov:

@@ -9,13 +9,19 @@ Label: TypeAlias = Literal["chaotic", "periodic", "quasiperiodic", "equilibrium"
 
 # Below this many observed values every verdict is "undetermined".
 FEWEST_VALUES = 25
+# The `p_chaos` of an "undetermined" verdict for which no evidence was weighed. Reports do not show it.
+NOT_WEIGHED = 0.5
+# A call of chaos below this probability is repeated with its doubt.
+STRONG = 0.9
 
 
 class Verdict(Estimate, kind="verdict"):
     """What kind of dynamics made a series.
 
-    `p_chaos` is the probability that they are chaotic, and `reason` gives the evidence in one sentence. `method` is
-    "gp" (Gaussian processes), "smap" (the test of Rogers, Johnson and Munch) or "long" (neighbour methods).
+    `p_chaos` is the probability that they are chaotic. It is exactly 0.5 where the data were refused before anything
+    was weighed. `reason` says what was found and which evidence decided. `method` names the models whose findings the
+    calibration was given, "gp" (Gaussian processes) or "long" (neighbour methods), or is "smap" (the test of Rogers,
+    Johnson and Munch).
 
     `value` is the largest Lyapunov exponent per `unit` of time, with its 90 % interval from `low` to `high`; all three
     are None where no model supports one. `local` holds local exponents in the same unit, NaN at gaps, and `times` the

@@ -1,14 +1,43 @@
 """Series that no model should be asked about, each with the reason."""
 
+from typing import Any
+
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import runs_of
+from tsanalysis.core.support import is_constant, runs_of
+from tsanalysis.signal.flaws import without_spikes
 from tsanalysis.signal.periods.repeats import exact_period
-from tsanalysis.verdict.result import FEWEST_VALUES
+from tsanalysis.verdict.result import FEWEST_VALUES, NOT_WEIGHED
+from tsanalysis.verdict.stretches import WINDOW
 
 _FEWEST_PAIRS, _FEWEST_LEVELS = 15, 4
 _SHORTEST_STUCK_RUN = 8
+
+
+def undetermined(reason: str) -> dict[str, Any]:
+    """The fields of a verdict for which nothing was weighed."""
+    return {"label": "undetermined", "p_chaos": NOT_WEIGHED, "reason": reason}
+
+
+def plain_findings(values: Floats, *, screened: bool = True) -> dict[str, Any] | None:
+    """The verdict where no model is needed, or none should be fitted. The published test is not `screened`."""
+    if np.isfinite(values).sum() < FEWEST_VALUES:
+        return undetermined(obstacle(values) or "")
+    if is_constant(values):
+        if not np.nanmax(np.abs(values)):
+            return undetermined("Every value is zero, so there are no dynamics to see.")
+        return {"label": "equilibrium", "p_chaos": 0.0, "reason": "The series is constant."}
+    if not screened:
+        return None
+    if period := exact_period(values):
+        if period == 1:
+            return undetermined("The series changes only across its gaps, which hides the dynamics.")
+        return {"label": "periodic", "p_chaos": 0.0, "reason": f"The values repeat exactly every {period} samples."}
+    if settles(values):
+        return {"label": "equilibrium", "p_chaos": 0.0, "reason": "The swings die away to a steady level."}
+    reason = obstacle(values)
+    return undetermined(reason) if reason else None
 
 
 def obstacle(values: Floats) -> str | None:
@@ -31,7 +60,7 @@ def obstacle(values: Floats) -> str | None:
         return (
             f"The series only {'rises' if seen[-1] > seen[0] else 'falls'}, so it has yet to show its lasting dynamics."
         )
-    if _is_one_outbreak(seen):
+    if _is_one_outbreak(without_spikes(seen) if len(seen) > WINDOW else seen):
         return "One outbreak makes nearly all of the variation, and a single event cannot show whether it would repeat."
     return None
 
@@ -62,8 +91,11 @@ def _is_one_outbreak(seen: Floats) -> bool:
     """One short episode towers over all else, on the logarithmic scale too where there is one."""
     for states in [seen, *([np.log(seen + seen[seen > 0].min())] if seen.min() >= 0 else [])]:
         heights = np.abs(states - np.median(states))
+        if not heights.any():
+            return False
         heights /= heights.max()
         raised = np.flatnonzero(heights > (0.2 if states is seen else 0.4))
-        if np.ptp(raised) + 1 > len(seen) / 4:
+        # An episode that opens or closes the record is a change of level, or a transient.
+        if np.ptp(raised) + 1 > len(seen) / 4 or raised[0] == 0 or raised[-1] == len(seen) - 1:
             return False
     return True

@@ -4,7 +4,7 @@ import numpy as np
 
 from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
 from tsanalysis.core.support import is_constant, resolution, runs_of
-from tsanalysis.core.transform import usual_transforms
+from tsanalysis.core.transform import least_skewed
 from tsanalysis.verdict.result import FEWEST_VALUES
 
 _MOST_BLOCKS = 60
@@ -20,7 +20,7 @@ def verdict_warnings(series: SeriesLike) -> tuple[str, ...]:
     if series.observed < FEWEST_VALUES or is_constant(series.values):
         return ()
     positions = np.flatnonzero(np.isfinite(series.values))
-    states = _symmetric(series.values[positions])
+    states = least_skewed(series.values[positions])
     change = _level_change(series, states, positions) or _swing_change(series, states, positions)
     return tuple(note for note in (change, _interpolation(series), _long_gap(series, positions)) if note)
 
@@ -36,12 +36,6 @@ def straight_share(values: Floats) -> float:
     steep = np.abs(rises[1:]) > 8 * resolution(values)
     straight = steep & (bends <= 1e-7 * np.abs(rises[1:]))
     return float(straight.sum() / known.sum())
-
-
-def _symmetric(seen: Floats) -> Floats:
-    """Standardised, on the logarithmic scale if that is the less skewed."""
-    scales = [transform.forward(seen) for transform in reversed(usual_transforms(seen))]
-    return min(scales, key=lambda states: abs((states * states * states).mean()))
 
 
 def _level_change(series: Series, states: Floats, positions: np.ndarray) -> str | None:

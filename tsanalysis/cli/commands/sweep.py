@@ -131,7 +131,7 @@ def _text(data: dict[str, Any]) -> str:
     from tsanalysis.report.views import sweep as view
 
     header, rows = view.table(data)
-    lines = [view.first_chaos(data), view.summary(data), *data["notes"]]
+    lines = [view.first_chaos(data), view.tally(data), *data["notes"]]
     if len(rows) <= _MOST_ROWS:
         lines += ["", aligned(header, rows)]
     return "\n".join(lines)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.core.lags import fill_forward, lag_table
+from tsanalysis.core.lags import lag_table
 from tsanalysis.core.series import Floats
 from tsanalysis.kernels.products import carry_tangents
 from tsanalysis.models.gp.ensemble import Member, weights_of
@@ -12,7 +12,6 @@ from tsanalysis.models.gp.map import DelayMap
 
 _DRAWS = 48
 _LEAST_WEIGHT = 0.02
-_FREE_RUNS, _FREE_STEPS = 8, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,22 +54,6 @@ def averaged_exponent(members: list[Member], values: Floats, rng: np.random.Gene
     present = weights @ np.isfinite(growth[:, :, 0])
     local = weights @ np.nan_to_num(growth[:, :, 0]) / np.where(present > 0.5, present, np.nan)
     return Exponent(float(weights @ means[:, 0]), local, means[:, 1:].ravel(), np.repeat(weights / _DRAWS, _DRAWS))
-
-
-def skeleton(fitted: DelayMap, values: Floats) -> tuple[float, float]:
-    """The exponent per step of the map left to run without noise, and the standard deviation that it keeps up."""
-    table = lag_table(fitted.form.transform.forward(values), fitted.dimension, fitted.delay)
-    rows = np.flatnonzero(np.isfinite(table).all(axis=1))
-    starts = rows[np.linspace(0, len(rows) - 1, _FREE_RUNS).astype(int)]
-    times = starts + fitted.delay * np.arange(_FREE_STEPS)[:, None]
-    paths = np.pad(table[starts, ::-1], ((0, 0), (0, _FREE_STEPS - 1)), constant_values=np.nan)
-    lags = fitted.delay * np.arange(1, fitted.dimension + 1)
-    fill_forward(lambda *now: fitted.bounded(fitted.mean(*now)), paths, lags, starts - lags[-1], fitted.delay)
-    visits = np.arange(_FREE_STEPS // 3, _FREE_STEPS)[:, None] + fitted.dimension - 1 - np.arange(fitted.dimension)
-    settled = paths[:, visits].swapaxes(0, 1)
-    slopes = fitted.slopes(settled.reshape(-1, fitted.dimension), times[_FREE_STEPS // 3 :].ravel())
-    growth = local_growth(slopes.reshape(settled.shape).transpose(0, 2, 1))
-    return float(growth.mean()), float(settled[:, :, 0].std(axis=0).mean())
 
 
 def local_growth(slopes: Floats) -> Floats:

@@ -10,6 +10,7 @@ from tsanalysis.core.phrases import number
 from tsanalysis.core.series import Floats
 from tsanalysis.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, Axes, floats, literal
 from tsanalysis.report.views import Data
+from tsanalysis.report.views.verdict import chance, doubtful_calls
 
 KIND = "sweep"
 TITLE = "Bifurcation diagram"
@@ -33,20 +34,39 @@ _LISTED_ONE_BY_ONE = 30
 
 
 def state(point: Data) -> str:
-    """The point's regime, or else its verdict in the same words."""
+    """The point's regime. Its verdict, in the same words, stands where there is none or they differ about chaos."""
     if point["failed"]:
         return "failed"
-    return point["kind"] or _FROM_VERDICT.get(point["verdict"], point["verdict"]) or "undetermined"
+    kind, verdict = point["kind"], _FROM_VERDICT.get(point["verdict"], point["verdict"])
+    differ = verdict and (verdict == "chaos") != (kind in ("chaos", "bands"))
+    return (verdict if differ else kind or verdict) or "undetermined"
+
+
+def _doubt(points: list[Data]) -> str:
+    """Sweeps stored by the first release have no probabilities."""
+    return doubtful_calls([p["p_chaos"] for p in points if p["verdict"] == "chaotic" and "p_chaos" in p])
 
 
 def summary(data: Data) -> str:
+    return tally(data) + _doubt(data["points"])
+
+
+def tally(data: Data) -> str:
+    """How many values have each state."""
     counts = Counter(map(state, data["points"]))
     found = ", ".join(f"{name} ({counts[name]})" for name in _COLOURS if counts[name])
-    return f"{len(data['points'])} value{'' if len(data['points']) == 1 else 's'} of {data['parameter']}: {found}."
+    values = f"{len(data['points'])} value{'' if len(data['points']) == 1 else 's'}"
+    return f"{values} of {data['parameter']}: {found}."
 
 
 def first_chaos(data: Data) -> str:
-    """Where chaos is found, in a sentence."""
+    """Where chaos is found, and where it is in doubt."""
+    open_cases = sum(point["verdict"] == "undetermined" == state(point) for point in data["points"])
+    unknown = f" At {open_cases} value{'' if open_cases == 1 else 's'} the data cannot tell." if open_cases else ""
+    return _where_chaos(data) + _doubt(data["points"]) + unknown
+
+
+def _where_chaos(data: Data) -> str:
     chaotic = [point["value"] for point in data["points"] if state(point) in ("chaos", "bands")]
     if not chaotic:
         return f"No chaos was found at any value of {data['parameter']}."
@@ -66,17 +86,25 @@ def table(data: Data) -> tuple[list[str], list[list[str]]]:
     )
     header = [data["parameter"], "regime", f"exponent (per {data['unit']})"]
     rows = [[_span([p["value"] for p in run], _shown), _described(run[0]), _exponents(run, "exponent")] for run in runs]
-    if all(point["reference"] is None for point in points):
-        return header, rows
-    return [*header, "from the equations"], [
-        [*row, _exponents(run, "reference")] for row, run in zip(rows, runs, strict=True)
-    ]
+    further = {
+        "probability of chaos": ("p_chaos", _chances),
+        "from the equations": ("reference", lambda run: _exponents(run, "reference")),
+    }
+    for title, (key, cell) in further.items():
+        if any(point.get(key) is not None for point in points):
+            header, rows = [*header, title], [[*row, cell(run)] for row, run in zip(rows, runs, strict=True)]
+    return header, rows
+
+
+def _chances(run: list[Data]) -> str:
+    shown = [chance(point["verdict"], point["p_chaos"]) for point in sorted(run, key=lambda p: p["p_chaos"] or 0)]
+    return _span(list(filter(None, shown)) or ["–"], str)
 
 
 def _described(point: Data) -> str:
-    if point["kind"] == "cycle":
+    if state(point) == point["kind"] == "cycle":
         return f"cycle of period {point['period']}"
-    return f"{point['bands']} bands" if point["kind"] == "bands" else state(point)
+    return f"{point['bands']} bands" if state(point) == "bands" else state(point)
 
 
 def _shown(value: float | str) -> str:

@@ -1,9 +1,12 @@
 """The verdict, with the local exponents behind it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tsanalysis.report.style import BLUE, GREY, Axes, estimate, floats, literal, mark_estimate
 from tsanalysis.report.views import Data
+from tsanalysis.verdict.result import NOT_WEIGHED, STRONG
 
 KIND = "verdict"
 TITLE = "Verdict"
@@ -14,14 +17,35 @@ ABOUT = (
 WORDS_ITS_REASON = True
 
 METHODS = {
-    "gp": "Gaussian-process models for short series",
+    "gp": "a calibration, given the findings of Gaussian-process models",
     "smap": "the S-map test of Rogers, Johnson and Munch",
-    "long": "neighbour methods for long series",
+    "long": "a calibration, given the findings of neighbour methods",
 }
 
 
+def chance(label: str, p_chaos: float | None) -> str:
+    """The probability of chaos as it is shown, or nothing where no evidence was weighed."""
+    if p_chaos is None or (label == "undetermined" and p_chaos == NOT_WEIGHED):
+        return ""
+    return "below 0.01" if 0 < p_chaos < 0.01 else "above 0.99" if 0.99 < p_chaos < 1 else f"{p_chaos:.2f}"
+
+
+def headline(data: Data) -> str:
+    """The label with its probability of chaos."""
+    shown = chance(data["label"], data["p_chaos"])
+    return f"{data['label']} (probability of chaos {shown})" if shown else data["label"]
+
+
+def doubtful_calls(chances: Sequence[float]) -> str:
+    """A sentence, led by a space, on the calls of chaos that have these probabilities; nothing if all are strong."""
+    weak = sum(each < STRONG for each in chances)
+    calls = "the call of chaos is" if len(chances) == 1 else f"{weak:,} of the {len(chances):,} calls of chaos"
+    verb = "" if len(chances) == 1 else " is" if weak == 1 else " are"
+    return f" With a probability below {STRONG}, {calls}{verb} in doubt." if weak else ""
+
+
 def summary(data: Data) -> str:
-    text = f"{data['label']} (probability of chaos {data['p_chaos']:.2f}). {data['reason']}"
+    text = f"{headline(data)}. {data['reason']}"
     if data["value"] is not None:
         text += f" Largest exponent {estimate(data['value'], data['low'], data['high'], 'per ' + data['unit'])}."
     return f"{text} Method: {METHODS[data['method']]}."

@@ -20,8 +20,9 @@ _MOST_HEIGHTS = 200
 class Point:
     """The regime at one value, with the fields of `Regime`, and the `heights` that it adds to the diagram.
 
-    `verdict` is the label from `classify`, if asked for, and `reference` the exponent from the equations. `reason`
-    says why `kind` is None, or how the value `failed` to give a series. `notes` hold any warnings.
+    `verdict` is the label from `classify`, if asked for, with its `p_chaos` and its `verdict_reason`. `reference` is
+    the exponent from the equations. `reason` says why `kind` is None, or how the value `failed` to give a series.
+    `notes` hold any warnings.
     """
 
     value: float | str
@@ -38,6 +39,8 @@ class Point:
     failed: bool = False
     notes: tuple[str, ...] = ()
     heights: Floats = field(default_factory=lambda: np.empty(0), compare=False, repr=False)
+    p_chaos: float | None = None
+    verdict_reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,12 @@ def examine(
         from tsanalysis.verdict.classify import classify
 
         verdict = classify(series)
-        point = replace(point, verdict=verdict.label)
+        doubt: dict[str, Any] = {
+            "p_chaos": verdict.p_chaos,
+            "verdict_reason": verdict.reason,
+            "notes": (*notes, *verdict.notes),
+        }
+        point = replace(point, verdict=verdict.label, **doubt)
         if verdict.value is not None:
             point = replace(point, exponent=verdict.value, low=verdict.low, high=verdict.high)
     is_map = None if found.section.kind is None else found.section.kind == "samples"

@@ -5,45 +5,56 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsanalysis.core.lags import lag_table
+from tsanalysis.core.record import Record
 from tsanalysis.core.series import Floats
+from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import Transform, usual_transforms
 from tsanalysis.models.forms import Clock
 from tsanalysis.models.gp.ensemble import Member, fit_ensemble, weights_of
-from tsanalysis.models.gp.exponents import Exponent, averaged_exponent, growth_along, skeleton
+from tsanalysis.models.gp.exponents import Exponent, averaged_exponent, growth_along
 from tsanalysis.models.gp.map import DelayMap
 from tsanalysis.signal.autoregression import scores_by_order
 from tsanalysis.signal.periods.folding import folded_fit, folding_frequency
 from tsanalysis.signal.periods.harmonics import Cycle, best_cycle
+from tsanalysis.signal.periods.seasons import calendar_season
+from tsanalysis.verdict.measures.scales import Measures, correlation, squashed
+from tsanalysis.verdict.screens import obstacle
+from tsanalysis.verdict.stretches import WINDOW, block_means, smooth_stride, windows
 
 _MOST_LAGS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
-    """`measures` are the named numbers that the calibration weighs; the rest serves the report.
-
-    `explained` and `cycle_explained` are the shares of the variance that the best map and the cycle account for.
-    `periods` are the cycle's, in samples. `lead` is the t statistic by which the map beats the linear and the seasonal
-    account.
-    """
+class Fit:
+    """The best map of one stretch, with the share of the variance that it `explained`, and the best cycle."""
 
     best: DelayMap
     exponent: Exponent
-    periods: tuple[float, ...]
-    lead: float
     explained: float
+    periods: tuple[float, ...]
     cycle_explained: float
-    measures: dict[str, float]
+    measures: Measures
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """Fits to some `stretches` of a series whose values were averaged in blocks of `stride`."""
+
+    stride: int
+    delay: int
+    stretches: list[slice]
+    fits: list[Fit]
 
     @property
-    def two_frequencies(self) -> bool:
-        """Whether the cycle needs two periods."""
-        return len(self.periods) == 2
+    def typical(self) -> Fit:
+        """The fit with the middle exponent."""
+        return sorted(self.fits, key=lambda fit: fit.exponent.value)[len(self.fits) // 2]
 
-    @property
-    def out_of_step(self) -> bool:
-        """Whether the cycle's period falls between whole numbers of samples."""
-        return abs(self.periods[0] - round(self.periods[0])) > 0.05
+    def measures(self, stride: int) -> Measures:
+        """The mean over the stretches, and their exponent per `stride` samples."""
+        means = {name: float(np.mean([fit.measures[name] for fit in self.fits])) for name in self.fits[0].measures}
+        exponent = float(np.mean([fit.exponent.value for fit in self.fits])) * stride / (self.stride * self.delay)
+        return means | {"rate": squashed(exponent), "log_rate": np.log(max(exponent, 0.02))}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +70,22 @@ class _Rivals:
     residuals: Floats
 
 
-def gather_evidence(
-    values: Floats, *, seed: int = 0, dimension: int | None = None, delay: int = 1, season: float | None = None
-) -> Evidence | None:
-    """The evidence in up to a few hundred values, or None if no map can be fitted."""
+def fit_maps(record: Record, most: int, seed: int, dimension: int | None, delay: int | None) -> Maps | None:
+    """On at `most` that many stretches, so that the time is bounded. None if no map can be fitted."""
+    series = record.series
+    smooth = smooth_stride(record) if series.observed > WINDOW and delay is None else 1
+    for stride in dict.fromkeys([smooth, 1]):
+        thinned, season = block_means(series.values, stride), calendar_season(series, stride)
+        usable = [
+            part for part in windows(thinned, most) if not (obstacle(thinned[part]) or is_constant(thinned[part]))
+        ]
+        fitted = [(part, _fit(thinned[part], seed, dimension, delay or 1, season)) for part in usable]
+        if fits := [fit for _, fit in fitted if fit]:
+            return Maps(stride, delay or 1, [part for part, fit in fitted if fit], fits)
+    return None
+
+
+def _fit(values: Floats, seed: int, dimension: int | None, delay: int, season: float | None) -> Fit | None:
     members = fit_ensemble(values, dimension=dimension, delay=delay, season=season)
     if not members:
         return None
@@ -84,17 +107,14 @@ def gather_evidence(
         "fold_error": np.log(np.nanmean(off_curve**2) + 1e-3),
         "fold_turns": np.log(frequency * len(values)),
         **_contest_measures(members, rivals, timed, folded),
-        **_ladder_measures(members, values, rng),
         **_error_measures(best.map, values),
         **_cycle_measures(timed, off_cycle),
-        **_shape_measures(best.map.form.transform.forward(values), delay),
     }
     measures = {name: float(np.nan_to_num(value, posinf=0, neginf=0)) for name, value in measures.items()}
     periods = timed.cycle.periods(len(values))
     if len(periods) == 2 and np.nanmean(off_curve**2) < 2 * off_cycle + 1e-4:
         periods, off_cycle = (1 / frequency,), float(np.nanmean(off_curve**2))
-    lead = 2 * np.sinh(min(measures["map_over_linear_t"], measures["map_over_seasonal_t"]))
-    return Evidence(best.map, exponent, periods, float(lead), 1 - unexplained, 1 - off_cycle, measures)
+    return Fit(best.map, exponent, 1 - unexplained, periods, 1 - off_cycle, measures)
 
 
 def _rivals(values: Floats, transform: Transform, delay: int) -> _Rivals:
@@ -109,48 +129,27 @@ def _rivals(values: Floats, transform: Transform, delay: int) -> _Rivals:
     )
 
 
-def _exponent_measures(
-    exponent: Exponent, members: list[Member], values: Floats, rng: np.random.Generator
-) -> dict[str, float]:
+def _exponent_measures(exponent: Exponent, members: list[Member], values: Floats, rng: np.random.Generator) -> Measures:
     low, middle, high = exponent.quantiles([0.1, 0.5, 0.9])
-    free_exponent, free_spread = skeleton(members[0].map, values)
     autonomous = next(member for member in members if member.map.form.clock == Clock())
     return {
-        "exponent": _squashed(exponent.value),
-        "exponent_low": _squashed(low),
-        "exponent_middle": _squashed(middle),
-        "exponent_high": _squashed(high),
+        "exponent": squashed(exponent.value),
+        "roughness": autonomous.map.regression.logs[3:].max(),
+        "curvature": autonomous.map.regression.logs[1],
+        "exponent_low": squashed(low),
+        "exponent_middle": squashed(middle),
+        "exponent_high": squashed(high),
         "exponent_positive": exponent.positive,
         "autonomous_exponent": _exponent_of(autonomous, values, rng),
         "local_spread": np.log(np.nanstd(exponent.local) + 0.05),
-        "free_exponent": _squashed(free_exponent),
-        "free_spread": min(free_spread, 1.5),
     }
 
 
-def _ladder_measures(members: list[Member], values: Floats, rng: np.random.Generator) -> dict[str, float]:
-    """The best map without a clock at each number of lags, and of each form: its exponent, and how far it trails."""
-    plain = [member for member in members if member.map.form.clock == Clock()]
-    fewest = min(member.map.dimension for member in plain)
-    groups = {f"lags_{k + 1}": [member for member in plain if member.map.dimension == fewest + k] for k in range(4)}
-    groups["growth"] = [member for member in plain if member.map.form.response == "growth"]
-    for name, kind in (("log", "log"), ("plain", "none")):
-        groups[name] = [m for m in plain if (m.map.form.transform.kind, m.map.form.response) == (kind, "level")]
-    measures = {}
-    for name, group in groups.items():
-        member = (group or plain)[0]
-        measures[f"{name}_exponent"] = _exponent_of(member, values, rng)
-        measures[f"{name}_trails"] = np.arcsinh(8 * np.nanmean(members[0].scores - member.scores))
-    measures["roughness"] = plain[0].map.regression.logs[3:].max()
-    measures["curvature"] = plain[0].map.regression.logs[1]
-    return measures
-
-
 def _exponent_of(member: Member, values: Floats, rng: np.random.Generator) -> float:
-    return _squashed(float(np.nanmean(growth_along(member.map, values, 0, rng))))
+    return squashed(float(np.nanmean(growth_along(member.map, values, 0, rng))))
 
 
-def _contest_measures(members: list[Member], rivals: list[_Rivals], timed: _Rivals, folded: Floats) -> dict[str, float]:
+def _contest_measures(members: list[Member], rivals: list[_Rivals], timed: _Rivals, folded: Floats) -> Measures:
     """How far one account's log score leads another's: per value, and as a t statistic."""
     noise, linear, seasonal = (
         max((getattr(rival, name) for rival in rivals), key=np.nansum) for name in ("noise", "linear", "seasonal")
@@ -175,7 +174,7 @@ def _contest_measures(members: list[Member], rivals: list[_Rivals], timed: _Riva
     return measures
 
 
-def _error_measures(fitted: DelayMap, values: Floats) -> dict[str, float]:
+def _error_measures(fitted: DelayMap, values: Floats) -> Measures:
     """Observation noise is passed through the slopes into the next error, and process noise is not."""
     lags = lag_table(fitted.form.transform.forward(values), fitted.dimension, fitted.delay)
     rows = np.flatnonzero(np.isfinite(fitted.errors))
@@ -183,50 +182,20 @@ def _error_measures(fitted: DelayMap, values: Floats) -> dict[str, float]:
     earlier = lag_table(fitted.errors, fitted.dimension, fitted.delay)[rows]
     gain = np.sqrt(1 + (slopes**2).sum(axis=1))
     return {
-        "error_echo": _correlation(errors / gain, np.nansum(slopes * earlier, axis=1) / gain),
-        "error_with_slope": _correlation(np.abs(errors), np.log(gain)),
-        "error_memory": _correlation(errors, earlier[:, 0]),
+        "error_echo": correlation(errors / gain, np.nansum(slopes * earlier, axis=1) / gain),
+        "error_with_slope": correlation(np.abs(errors), np.log(gain)),
+        "error_memory": correlation(errors, earlier[:, 0]),
         "slope_size": np.log(gain).mean(),
         "slope_spread": np.log(np.sqrt(slopes.var(axis=0).sum()) + 0.05),
     }
 
 
-def _cycle_measures(timed: _Rivals, off_cycle: float) -> dict[str, float]:
+def _cycle_measures(timed: _Rivals, off_cycle: float) -> Measures:
     residuals, cycle = timed.residuals, timed.cycle
     return {
         "cycle_error": np.log(off_cycle + 1e-3),
         "cycle_terms": np.log(len(cycle.orders)),
         "cycle_frequencies": cycle.searched,
-        "cycle_error_clustering": _correlation(np.abs(residuals[1:]), np.abs(residuals[:-1])),
-        "cycle_error_memory": max(abs(_correlation(residuals[lag:], residuals[:-lag])) for lag in range(1, 5)),
+        "cycle_error_clustering": correlation(np.abs(residuals[1:]), np.abs(residuals[:-1])),
+        "cycle_error_memory": max(abs(correlation(residuals[lag:], residuals[:-lag])) for lag in range(1, 5)),
     }
-
-
-def _shape_measures(states: Floats, delay: int) -> dict[str, float]:
-    changes = states[delay:] - states[:-delay]
-    recent = lag_table(states, 4, delay)
-    ranks = recent[np.isfinite(recent).all(axis=1)].argsort(axis=1, kind="stable")
-    shares = np.unique(ranks @ 4 ** np.arange(4), return_counts=True)[1] / max(len(ranks), 1)
-    rises = np.sign(changes[delay:]) + np.sign(changes[:-delay])
-    return {
-        "order_entropy": -shares @ np.log(shares),
-        "rarer_run": np.sqrt(min((rises == 2).mean(), (rises == -2).mean())),
-        "commoner_run": np.sqrt(max((rises == 2).mean(), (rises == -2).mean())),
-        "lag_one": _correlation(states[delay:], states[:-delay]),
-        "lag_two": _correlation(states[2 * delay :], states[: -2 * delay]),
-        "flatness": np.log(np.nanmean(states**4)),
-        "irreversibility": np.arcsinh(abs(np.nanmean(changes**3)) / (np.nanmean(changes**2) ** 1.5 + 1e-12)),
-    }
-
-
-def _squashed(exponent: float) -> float:
-    """Fine near zero, where the sign is decided, and coarse far from it."""
-    return float(np.arcsinh(np.clip(exponent, -1.5, 1.5) / 0.1))
-
-
-def _correlation(first: Floats, second: Floats) -> float:
-    both = np.isfinite(first) & np.isfinite(second)
-    if both.sum() < 4:
-        return 0.0
-    first, second = first[both] - first[both].mean(), second[both] - second[both].mean()
-    return float(first @ second / np.sqrt((first @ first) * (second @ second) + 1e-12))

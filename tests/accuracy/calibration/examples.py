@@ -1,0 +1,114 @@
+"""Labelled series from the families that are open to training."""
+
+from functools import cache
+
+import numpy as np
+
+from simulators.errors import SimulationError
+from simulators.shaken import FAMILIES
+from tsanalysis.core.record import as_record
+from tsanalysis.verdict.calibration.belief import LEAST_EXPONENT
+from tsanalysis.verdict.calibration.reader import KINDS, channels_of, windows_of
+from tsanalysis.verdict.evidence import Settings, gather, quick_measures
+from tsanalysis.verdict.measures.views import views_of
+from tsanalysis.verdict.result import FEWEST_VALUES
+from tsanalysis.verdict.screens import plain_findings
+from tsanalysis.verdict.stretches import WINDOW
+
+OPEN = [family for family in FAMILIES if not family.held_out]
+NAMES = [family.name for family in OPEN]
+# Chaos that grows faster than this per sample leaves no trace, and would teach that any noise may be chaos.
+FASTEST = 1.2
+# Windows of one length are trained on together.
+WINDOW_LENGTHS = (25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 70, 80, 90, 100, 120, 150, 190, WINDOW)
+
+
+@cache
+def is_costly(family):
+    return not family.imitation and family.make(np.random.default_rng(0)).smooth
+
+
+def observations(rng, lengths, *, long, reuse):
+    """Endless series. A run serves `reuse` of them: one figure for maps, and one for flows, which cost more."""
+    field, lab, imitation = (0.45, 1, 1.0) if long else (1, 0.36, 0.72)
+    uses = np.array([1 if family.imitation else reuse[is_costly(family)] for family in OPEN])
+    odds = np.array([f.share * (imitation if f.imitation else field if f.field else lab) for f in OPEN]) / uses
+    while True:
+        number = rng.choice(len(OPEN), p=odds / odds.sum())
+        family, sizes = OPEN[number], [lengths(rng) for _ in range(uses[number])]
+        chaotic = bool(rng.random() < 0.56) if family.can_be_chaotic else None
+        try:
+            run = family.run(max(sizes), rng, chaotic=chaotic)
+        except SimulationError:  # Chaos that lasts through a very long run is too rare in some families.
+            continue
+        for n in sizes:
+            seen = family.observe(run, n, rng)
+            if seen and varies(seen.values) and (seen.exponent or 0) < FASTEST:
+                yield seen
+
+
+def varies(values):
+    return len(np.unique(values[np.isfinite(values)])) > 2 and np.isfinite(values).sum() >= FEWEST_VALUES - 5
+
+
+def truth_of(seen, stride=1):
+    """The kind, the exponent per `stride` samples, the family, the length and both noises."""
+    exponent = np.nan if seen.exponent is None else max(seen.exponent * stride, LEAST_EXPONENT)
+    return (
+        KINDS.index(seen.dynamics),
+        exponent,
+        NAMES.index(seen.family),
+        len(seen.values),
+        seen.process_noise,
+        seen.noise,
+    )
+
+
+def census_length(rng):
+    return round(rng.uniform(25, 60) if rng.random() < 0.3 else np.exp(rng.uniform(np.log(30), np.log(WINDOW))))
+
+
+def record_length(rng):
+    low, high = [(WINDOW + 1, 1200), (1200, 8000), (8000, 20_000)][rng.choice(3, p=[0.27, 0.7, 0.03])]
+    return round(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def measured(seed, count, *, long, findings):
+    """Series that pass the screens, each as its truth, its measures, its findings and its windows."""
+    rng, rows = np.random.default_rng([2, seed, long, findings]), []
+    source = observations(rng, record_length if long else census_length, long=long, reuse=(2, 3) if long else (2, 6))
+    while len(rows) < count:
+        seen = next(source)
+        if plain_findings(seen.values):
+            continue
+        if findings:
+            evidence = gather(as_record(seen.values), Settings("gp" if rng.random() < 0.08 else "auto"))
+            views, quick, found = evidence.views, evidence.quick, evidence.findings
+        else:
+            views, found = views_of(seen.values), {}
+            quick = quick_measures(seen.values, views)
+        rows.append((truth_of(seen, views.fine.stride), quick, found, windows_of(views)))
+    return rows
+
+
+def windows(seed, count):
+    """The reader's examples by length: censuses, and a few stretches of each view of longer records."""
+    rng, found = np.random.default_rng([1, seed]), {n: ([], []) for n in WINDOW_LENGTHS}
+
+    def keep(values, truth):
+        found[len(values)][0].append(channels_of(values).astype(np.float16))
+        found[len(values)][1].append(truth)
+
+    censuses = observations(rng, lambda rng: int(rng.choice(WINDOW_LENGTHS)), long=False, reuse=(4, 18))
+    for _ in range(round(0.9 * count)):
+        seen = next(censuses)
+        keep(seen.values, truth_of(seen))
+    records = observations(rng, lambda rng: int(rng.uniform(500, 2500)), long=True, reuse=(2, 6))
+    for _ in range(round(0.1 * count / 4)):
+        seen = next(records)
+        for name, view in views_of(seen.values).named.items():
+            n = max((n for n in WINDOW_LENGTHS if n <= len(view.values)), default=0)
+            stretch = view.values[rng.integers(len(view.values) - n + 1) :][:n]
+            if varies(stretch) and seen.dynamics in KINDS[:3]:
+                keep(stretch, truth_of(seen, view.stride if name not in ("heights", "waits") else np.nan))
+    return {f"{part} {n}": np.array(pair[i]) for n, pair in found.items() for i, part in enumerate(("inputs", "truth"))}

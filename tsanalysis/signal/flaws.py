@@ -1,0 +1,60 @@
+"""Undo the faults of a sensor that would hide the dynamics: wrapped angles, spikes and drift."""
+
+import numpy as np
+
+from tsanalysis.core.series import Floats
+from tsanalysis.core.support import bridged
+
+_SPIKE, _TYPICAL = 4.0, 0.96
+_DRIFT_WAVES, _COMPARED_WAVES, _DRIFT_BLOCKS = 8, 24, 400
+
+
+def is_wrapped(values: Floats) -> bool:
+    """Whether the values glide through their range and then jump from one end to the other, as an angle does."""
+    low, high = np.nanquantile(values, [0.002, 0.998])
+    if not high > low:
+        return False
+    places = (values - low) / (high - low)
+    steps = np.abs(np.diff(places))
+    jumps, strides = int((steps > 0.8).sum()), int(((steps > 0.3) & (steps <= 0.8)).sum())
+    # A square wave jumps too, but is never seen half way.
+    return jumps >= 3 and strides < 0.5 * jumps and bool((np.abs(places - 0.5) < 0.25).mean() > 0.04)
+
+
+def unwrapped(values: Floats) -> Floats:
+    """A smooth function of an angle whose whole turn is the range of the values."""
+    low, high = np.nanquantile(values, [0.002, 0.998])
+    return np.sin(2 * np.pi * (values - low) / (high - low) + 1)
+
+
+def without_spikes(values: Floats) -> Floats:
+    """Single values that stand far beyond both neighbours, as few others do, are replaced by the mean of those."""
+    whole = bridged(values)
+    before, after = np.r_[whole[1], whole[:-1]], np.r_[whole[1:], whole[-2]]
+    beyond = np.abs(values - np.clip(values, np.minimum(before, after), np.maximum(before, after)))
+    low, high = np.nanquantile(values, [0.05, 0.95])
+    steps = np.nanquantile(np.abs(values - before), _TYPICAL)
+    limit = max(_SPIKE * np.nanquantile(beyond, _TYPICAL), 0.6 * steps, 0.05 * (high - low))
+    # A sharp peak that is real has steep flanks.
+    flanks = np.maximum(np.abs(before - np.r_[before[1], before[:-1]]), np.abs(after - np.r_[after[1:], after[-2]]))
+    spiked = (beyond > limit) & (beyond > np.minimum(flanks, 3 * limit))
+    return np.where(spiked, before / 2 + after / 2, values) if limit else values
+
+
+def drift_of(values: Floats) -> Floats:
+    """The slowest waves of the record, as far as they stand above the next slowest. Its mean is near zero."""
+    seen = np.flatnonzero(np.isfinite(values))
+    blocks = seen * min(_DRIFT_BLOCKS, len(values)) // len(values)
+    counts = np.bincount(blocks)
+    means = bridged(np.bincount(blocks, values[seen]) / np.where(counts, counts, np.nan))
+    places = (np.arange(len(means)) + 0.5) / len(means)
+    waves = np.cos(np.pi * np.outer(np.arange(1, _DRIFT_WAVES + _COMPARED_WAVES + 1), places))
+    # A straight line goes first, as its cosines fade slowly and would raise the floor.
+    line = np.sqrt(6) * (places - 0.5)
+    slope = 2 * line @ means / len(means)
+    heights = 2 * waves @ (means - slope * line) / len(means)
+    floor = np.median(heights[_DRIFT_WAVES:] ** 2) / 0.45
+    slow = np.r_[slope, heights[:_DRIFT_WAVES]]
+    kept = slow * np.maximum(1 - 6 * floor / (slow**2 + 1e-300), 0)
+    span = len(means) * len(values) / min(_DRIFT_BLOCKS, len(values))
+    return np.interp(np.arange(len(values)) + 0.5, places * span, kept @ np.vstack([line, waves[:_DRIFT_WAVES]]))

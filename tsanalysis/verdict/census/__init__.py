@@ -1,1 +1,0 @@
-"""The calibrated verdict on short, noisy series."""

@@ -1,0 +1,44 @@
+"""The cycle or cycles that a verdict names, from whichever finding knows them best."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tsanalysis.core.series import Floats, Series
+from tsanalysis.core.transform import standardise
+from tsanalysis.signal.periods.lines import FEWEST_TURNS
+from tsanalysis.signal.periods.rhythm import Rhythm, find_rhythm
+from tsanalysis.signal.regression import least_squares
+from tsanalysis.verdict.evidence import Evidence
+from tsanalysis.verdict.measures.maps import Fit
+from tsanalysis.verdict.stretches import WINDOW
+
+
+def cycle_of(evidence: Evidence, series: Series) -> Rhythm | None:
+    """With periods in samples of the series."""
+    fine, regime, heights = evidence.views.fine, evidence.regime, evidence.views.named.get("heights")
+    states = _without_line(fine.states) if len(fine.states) <= WINDOW else fine.states
+    if found := find_rhythm(states, heights.values if heights else None):
+        found = replace(found, periods=tuple(period * fine.stride for period in found.periods))
+    if regime and regime.kind == "cycle" and regime.duration:
+        share = 1 - regime.evidence["mismatch"] if "mismatch" in regime.evidence else found.share if found else 1.0
+        return Rhythm((regime.duration / series.step,), share, share > 0.99 or bool(found and found.keeps_time))
+    if evidence.maps and series.observed <= WINDOW and _fits_better(fit := evidence.maps.typical, found, len(states)):
+        return Rhythm(fit.periods, fit.cycle_explained, True)
+    return found
+
+
+def _without_line(states: Floats) -> Floats:
+    seen, line = np.isfinite(states), np.vander(np.linspace(-1, 1, len(states)), 2)
+    return standardise(states - line @ least_squares(line[seen], states[seen]))
+
+
+def _fits_better(fit: Fit, found: Rhythm | None, length: int) -> bool:
+    """In a short record, harmonics that are fitted can tell apart what its spectrum cannot."""
+    if max(fit.periods) > length / FEWEST_TURNS or fit.cycle_explained < max(found.share - 0.05 if found else 0, 0.5):
+        return False
+    if len(fit.periods) == 2:
+        # Two lines that lie close together also mimic one cycle that wobbles.
+        return fit.cycle_explained > 0.88 and abs(1 / fit.periods[0] - 1 / fit.periods[1]) * length > 2
+    turns = fit.periods[0] / found.periods[0] if found else 1
+    return round(turns) >= 1 and abs(turns / round(turns) - 1) < 0.06

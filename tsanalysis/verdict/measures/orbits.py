@@ -1,0 +1,34 @@
+"""What neighbour methods found: the largest exponent, and the regime."""
+
+import numpy as np
+
+from tsanalysis.invariants.lyapunov.exponents import Largest
+from tsanalysis.topology.regime.decision import Regime
+from tsanalysis.verdict.measures.scales import Measures, squashed
+
+
+def orbit_measures(largest: Largest, regime: Regime, step: float) -> Measures:
+    """Exponents are per `step` of time."""
+    kind = {"bands": "chaos", "extinct": "equilibrium"}.get(regime.kind or "", regime.kind)
+    measures = {f"regime {name}": float(kind == name) for name in ("equilibrium", "cycle", "torus", "chaos")}
+    measures |= {"repeats": float(largest.repeats), "noise-like": float(largest.noise_like)}
+    measures |= {
+        f"regime {name}": np.log(regime.evidence[name] + 0.003)
+        for name in ("mismatch", "forecast_error")
+        if name in regime.evidence
+    }
+    if kind == "chaos" and regime.exponent is not None:
+        measures["regime exponent"] = squashed(regime.exponent * step)
+    found = largest.result
+    if largest.consensus and found.value is not None and found.low is not None:
+        chain = largest.consensus.best.chain
+        measures |= {
+            "exponent": squashed(found.value * step),
+            "log exponent": np.log(max(found.value * step, 0.002)),
+            "exponent clarity": np.arcsinh(2 * found.value / (found.value - found.low)),
+            "parting": float(found.low > 0),
+            "misfit": np.log(max(largest.consensus.best.misfit, 0) + 0.02),
+            "unexplained": np.log(chain.unexplained.mean() + 0.005),
+            "across flow": float(chain.across_flow),
+        }
+    return measures
