@@ -89,10 +89,8 @@ class Family:
             return None
         census = n <= LONGEST_CENSUS or (run.abundance and rng.random() < LONGEST_CENSUS / n)
         counted = run.abundance and rng.random() < (0.85 if census else 0.3)
-        # Calm runs stand for simulations, which are often seen without any error.
-        pristine = rng.random() < (
-            0.04 if run.process_noise or run.dynamics == "stochastic" else 0.15 if census else 0.3
-        )
+        # Calm runs and imitations stand for simulations, which are often seen without any error.
+        pristine = rng.random() < (0.05 if run.process_noise and not self.imitation else 0.15 if census else 0.25)
         if noise is None:
             noise = 0.0 if pristine else _drawn_error(rng, census)
         if flaws is None:

@@ -224,7 +224,13 @@ def is_filled(values):
     return np.allclose(np.diff(values, 2)[filled - 1], 0) or np.array_equal(values[filled], values[filled - 1])
 
 
+def skips_samples(values):
+    steps = np.diff(SIGNAL.argsort()[np.searchsorted(np.sort(SIGNAL), values[:1900])])
+    return steps.min() == 1 and (steps > 1).sum() < 9
+
+
 MARKS = {
+    "dropouts": skips_samples,
     "curvature": lambda x: keeps_order(x) and np.corrcoef(x, SIGNAL)[0, 1] < 1 - 1e-6,
     "start-up": lambda x: x[0] - SIGNAL[0] > SIGNAL.std() and np.allclose(x[1500:], SIGNAL[1500:]),
     "drift": lambda x: max(memory_of(x - SIGNAL), memory_of(x / SIGNAL)) > 0.95,

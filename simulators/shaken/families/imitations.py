@@ -47,7 +47,15 @@ def random_walk(rng: Random, n: int) -> Run:
 
 def nonlinear_noise(rng: Random, n: int) -> Run:
     """Products of recent shocks, or shocks whose size has a memory. It is predictable in part, but forgets."""
-    if rng.random() < 0.3:
+    kind = rng.random()
+    if kind < 0.45:
+        # Random values at the corners of a square or a cube, between which the last shocks choose.
+        memory, shocks = one_of(rng, 2, 2, 2, 3), rng.random(n + 3)
+        values = rng.random((2,) * memory + (1,))
+        for lag in range(memory):
+            values = values[0] + (values[1] - values[0]) * shocks[lag : lag + n]
+        return _seen(rng, values, "stochastic", exponent=-3.0)
+    if kind < 0.62:
         sizes = np.exp(rng.uniform(0.3, 1) * red_noise(rng, n, rng.uniform(0.5, 0.98)))
         return _seen(rng, filtered(sizes * rng.standard_normal(n), [1], [1, -rng.uniform(-0.5, 0.9)]), "stochastic")
     shocks = one_of(rng, rng.random(n + 4), rng.random(n + 4) - 0.5, red_noise(rng, n + 4, sometimes(rng, 0.5, 0, 0.9)))

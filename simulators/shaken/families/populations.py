@@ -223,6 +223,37 @@ def _trophic_levels(x: Values, p: Values, out: Values, size: int) -> None:
         out[i] = log(own * exp(rate) + immigrants)
 
 
+def tangled_responses(rng: Random) -> Equations:
+    """Two to six stocks, fast and slow. Each helps or harms the others along a response of any steepness."""
+    size = one_of(rng, 2, 2, 3, 3, 4, int(rng.integers(3, 7)))
+    pulls = rng.normal(0, between(rng, 1.5, 6), (size, size)) * (rng.random((size, size)) < rng.uniform(0.5, 1.2))
+    # Mostly one gains what the other loses, which makes swings.
+    opposed = np.tri(size, k=-1) * (rng.random((size, size)) < 0.7)
+    pulls = np.where(opposed, -pulls.T * rng.uniform(0.4, 1.5, (size, size)), pulls)
+    speeds = np.array([one_of(rng, 1, between(rng, 0.1, 1)) for _ in range(size)])
+    crowding = np.array([between(rng, 0.1, 3) for _ in range(size)])
+    responses = np.stack([pulls, rng.uniform(0.6, 2.5, (size, size)), rng.normal(0, 0.8, (size, size))], axis=-1)
+    return Equations(
+        _tangled_responses,
+        [between(rng, 1e-5, 0.02), *speeds, *crowding, *responses.ravel()],
+        rng.normal(0, 0.4, size),
+        any_variable(rng, size, total=0.15),
+        turn=7,
+        logarithmic=True,
+        season=census_season(rng, 0.15, 0.7),
+    )
+
+
+def _tangled_responses(x: Values, p: Values, out: Values, size: int) -> None:
+    drive, immigrants = p[0], p[1]
+    for i in range(size):
+        rate = p[2 + size + i] * (1 - exp(x[i])) + (drive if i == 0 else 0.0)
+        for j in range(size):
+            at = 2 + 2 * size + 3 * (i * size + j)
+            rate += p[at] * (1 / (1 + exp(p[at + 1] * (p[at + 2] - x[j]))) - 0.5)
+        out[i] = log(exp(x[i] + p[2 + i] * rate) + immigrants)
+
+
 def epidemic_generations(rng: Random) -> Equations:
     """Cases and susceptibles, from one generation of infection to the next, with seasonal contact."""
     year = one_of(rng, 26, 26, 24, 13, 12)
