@@ -11,26 +11,35 @@ from tsanalysis.signal.periods.rhythm import Rhythm, find_rhythm
 from tsanalysis.signal.regression import least_squares
 from tsanalysis.verdict.evidence import Evidence
 from tsanalysis.verdict.measures.maps import Fit
+from tsanalysis.verdict.measures.views import Views
 from tsanalysis.verdict.stretches import WINDOW
 
 
 def cycle_of(evidence: Evidence, series: Series) -> Rhythm | None:
     """With periods in samples of the series."""
     fine, regime, heights = evidence.views.fine, evidence.regime, evidence.views.named.get("heights")
-    states = _without_line(fine.states) if len(fine.states) <= WINDOW else fine.states
+    states = standardise(_without_line(fine.states)) if len(fine.states) <= WINDOW else fine.states
     if found := find_rhythm(states, heights.values if heights else None):
         found = replace(found, periods=tuple(period * fine.stride for period in found.periods))
     if regime and regime.kind == "cycle" and regime.duration:
         share = 1 - regime.evidence["mismatch"] if "mismatch" in regime.evidence else found.share if found else 1.0
         return Rhythm((regime.duration / series.step,), share, share > 0.99 or bool(found and found.keeps_time))
-    if evidence.maps and series.observed <= WINDOW and _fits_better(fit := evidence.maps.typical, found, len(states)):
-        return Rhythm(fit.periods, fit.cycle_explained, True)
-    return found
+    # A fitted cycle takes the credit for any trend.
+    if not evidence.maps or series.observed > WINDOW or (found and has_trend(evidence.views)):
+        return found
+    fit = evidence.maps.typical
+    return Rhythm(fit.periods, fit.cycle_explained, True) if _fits_better(fit, found, len(states)) else found
+
+
+def has_trend(views: Views) -> bool:
+    """Whether a slow movement made enough of the variation to be mentioned beside a cycle."""
+    states = views.fine.states
+    return max(views.drift, 1 - float(np.nanvar(_without_line(states))) if len(states) <= WINDOW else 0) > 0.1
 
 
 def _without_line(states: Floats) -> Floats:
     seen, line = np.isfinite(states), np.vander(np.linspace(-1, 1, len(states)), 2)
-    return standardise(states - line @ least_squares(line[seen], states[seen]))
+    return states - line @ least_squares(line[seen], states[seen])
 
 
 def _fits_better(fit: Fit, found: Rhythm | None, length: int) -> bool:

@@ -4,6 +4,7 @@ from tsanalysis.core.phrases import duration, number
 from tsanalysis.core.series import Series
 from tsanalysis.signal.periods.rhythm import Rhythm
 from tsanalysis.verdict.calibration.belief import Belief
+from tsanalysis.verdict.cycles import has_trend
 from tsanalysis.verdict.evidence import Evidence
 from tsanalysis.verdict.result import STRONG, Label
 
@@ -51,7 +52,7 @@ def reason(label: Label, belief: Belief, evidence: Evidence, rhythm: Rhythm | No
 
 def _cycle(rhythm: Rhythm, evidence: Evidence, series: Series) -> str:
     lengths = [period * series.step for period in rhythm.periods[:4]]
-    share = f"{_percent(rhythm.share)} of the variation{' about a trend' if evidence.views.drift > 0.1 else ''}"
+    share = f"{_percent(rhythm.share)} of the variation{' about a trend' if has_trend(evidence.views) else ''}"
     if len(lengths) > 1:
         named = f"{', '.join(number(length, 4) for length in lengths[:-1])} and {duration(lengths[-1], series.unit, 4)}"
         return f"Cycles of {'' if rhythm.keeps_time else 'about '}{named} never line up, and together make {share}."

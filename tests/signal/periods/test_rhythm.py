@@ -32,6 +32,17 @@ def test_unrelated_lines_are_each_named():
     assert found.periods == pytest.approx((12.42, 17.1), rel=0.002)
 
 
+def test_two_lines_near_a_ratio_of_large_numbers_are_unrelated():
+    found = find_rhythm(standardise(np.sin(0.37 * TIMES[:400]) + 0.7 * np.sin(0.37 * 1.618 * TIMES[:400])))
+    assert found.periods == pytest.approx((16.98, 10.5), rel=0.005)
+
+
+def test_the_split_lines_of_a_wandering_clock_are_one_cycle():
+    phases = np.cumsum(2 * np.pi / 23 + 0.04 * np.random.default_rng(0).standard_normal((30, 2000)), axis=1)
+    found = [find_rhythm(standardise(wave)) for wave in np.sin(phases) + 0.5 * np.sin(2 * phases + 1)]
+    assert sum(len(each.periods) > 1 for each in found) <= 1
+
+
 def test_red_noise_rarely_has_a_rhythm():
     reds = [
         autoregression(memory, n=n, seed=seed) for memory in (0, 0.7, 0.98) for n in (50, 1000) for seed in range(20)

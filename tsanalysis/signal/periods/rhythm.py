@@ -13,6 +13,7 @@ from tsanalysis.signal.periods.lines import FEWEST_TURNS
 _LONGEST, _PADDING = 30_000, 8
 # A line holds this share of the variance within two bins, and stands this high above the bins around it.
 _LEAST_LINE, _CLEAR = 0.015, 25.0
+_STEADY, _SPLIT = 0.88, 0.03
 _FEWEST_TURNS_IN_BEATS, _LEAST_SWELL = 60, 0.1
 _MOST_LINES, _MOST_PARTS, _ALIASED_ORDERS = 12, 8, 10
 
@@ -36,7 +37,11 @@ def find_rhythm(states: Floats, heights: Floats | None = None) -> Rhythm | None:
     """
     states = states[max(len(states) - _LONGEST, 0) // 2 :][:_LONGEST]
     frequencies, shares, sharp = _peaks(states)
-    bases = _unrelated(frequencies[sharp], len(states))
+    bases, in_step = _unrelated(frequencies[sharp], len(states)), _in_step(states, frequencies[sharp])
+    if bases and in_step < _STEADY * shares[sharp].sum():
+        # A wandering clock splits a line and its harmonics into near neighbours.
+        orders = np.array(bases[1:]) / bases[0]
+        bases = [bases[0], *(bases[0] * orders[np.abs(orders - orders.round()) > _SPLIT * orders]).tolist()]
     if len(bases) > 1 and shares[sharp].sum() > 0.5:
         return Rhythm(tuple(1 / base for base in bases), min(float(shares[sharp].sum()), 1), True)
     if not (repeat := _first_repeat(states)):
@@ -48,7 +53,7 @@ def find_rhythm(states: Floats, heights: Floats | None = None) -> Rhythm | None:
         if round(turns) >= 1 and abs(turns - round(turns)) < 0.15 + frequencies[0] / 2:
             alone = shares[0] > 0.8 * share or not np.isclose(turns, round(turns), atol=0.1)
             lag = (1 if alone else round(turns)) / frequencies[0] if sharp[0] or lag < 12 else lag
-    keeps_time = _in_step(states, frequencies[sharp]) > 0.88 * share
+    keeps_time = in_step > _STEADY * share
     beat = None if keeps_time or heights is None else _beat(heights)
     if beat and heights is not None and abs(len(states) / len(heights) / lag - 1) < 0.1:
         # The second cycle lies on the side that has more power.
@@ -129,6 +134,8 @@ def _unrelated(lines: Floats, count: int) -> list[float]:
         misses = np.abs(np.abs(orders * base - np.round(orders * base)) - lines[:, None]) * count
         return (misses < (0.3 if parts > 1 else 0.8) + 0.08 * orders / parts).any(axis=1)
 
-    if any(harmonic(parts).all() for parts in range(1, _MOST_PARTS + 1) if lines[0] * count / parts >= FEWEST_TURNS):
+    # Any two lines are near some ratio of large numbers, so it takes more lines to show a long common period.
+    most = min(_MOST_PARTS, 2 * len(lines), int(lines[0] * count / FEWEST_TURNS))
+    if any(harmonic(parts).all() for parts in range(1, most + 1)):
         return [float(lines[0])]
     return [float(lines[0]), *lines[~harmonic(1)].tolist()]
