@@ -13,6 +13,7 @@ import pandas as pd
 from joblib import Parallel, delayed
 
 import tsanalysis as ts
+from simulators.errors import SimulationError
 from simulators.shaken import FAMILIES, draw
 
 # Process noise near the published, for the periodic and the chaotic parameters.
@@ -49,13 +50,17 @@ def published(_, __):
 
 
 def series_of(number, family, n, settings):
-    """Calm runs are drawn again."""
+    """Calm runs are drawn again. None where a family has no such run, as when that much noise rules out chaos."""
     drawn = (draw(family.name, n, seed=[7, number, attempt], **settings) for attempt in count())
-    return next(seen for seen in drawn if seen.process_noise or family.imitation)
+    try:
+        return next(seen for seen in drawn if seen.process_noise or family.imitation)
+    except SimulationError:
+        return None
 
 
 def scored(number, family, n, settings):
-    seen = series_of(number, family, n, settings)
+    if (seen := series_of(number, family, n, settings)) is None:
+        return None
     verdict, rivals = ts.classify(seen.values), RIVALS | (LONG_RIVALS if n > 1000 else {})
     known = verdict.low is not None and seen.exponent is not None
     return {
@@ -68,7 +73,9 @@ def scored(number, family, n, settings):
 
 def score(design, *, held_out=True):
     cases = design([family for family in FAMILIES if family.held_out == held_out], np.random.default_rng(7))
-    return pd.DataFrame(Parallel(-1)(delayed(scored)(number, *case) for number, case in enumerate(cases)))
+    rows = Parallel(-1)(delayed(scored)(number, *case) for number, case in enumerate(cases))
+    print(f"{rows.count(None)} of {len(rows)} series could not be drawn.")
+    return pd.DataFrame(filter(None, rows))
 
 
 def percent(flags):

@@ -4,15 +4,15 @@ import numpy as np
 import torch
 
 
-def new_weights(shapes, seed, small=(), unbiased=()):
-    """A matrix and a bias for each name. Those whose names contain a word in `small` start near zero."""
+def new_weights(shapes, seed, small=(), unbiased=(), start=None):
+    """A matrix and a bias for each name: from `start`, or random, and near zero if a word in `small` is in the name."""
     generator, weights = torch.Generator().manual_seed(seed), {}
     for name, (inputs, outputs) in shapes.items():
         size = (0.1 if any(word in name for word in small) else 1.0) / inputs**0.5
         weights[name] = (size * torch.randn(inputs, outputs, generator=generator)).requires_grad_()
         if not any(word in name for word in unbiased):
             weights[f"{name}.bias"] = torch.zeros(outputs, requires_grad=True)
-    return weights
+    return {name: torch.tensor(start[name], requires_grad=True) for name in weights} if start else weights
 
 
 def descend(weights, loss_of, steps, rate, decay=0.02):

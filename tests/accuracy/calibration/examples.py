@@ -39,6 +39,9 @@ def observations(rng, lengths, *, long, reuse):
         chaotic = bool(rng.random() < 0.56) if family.can_be_chaotic else None
         try:
             run = family.run(max(sizes), rng, chaotic=chaotic)
+            # A shaken cycle teaches more than a shaken equilibrium does, and is drawn less often.
+            if chaotic is False and run.steady < 0.05:
+                run = family.run(max(sizes), rng, chaotic=chaotic)
         except SimulationError:  # Chaos that lasts through a very long run is too rare in some families.
             continue
         for n in sizes:

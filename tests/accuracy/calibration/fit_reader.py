@@ -12,7 +12,7 @@ from tsanalysis.verdict.calibration.reader import KINDS
 WIDTH, CONTEXT, SUMMARY, BATCH = 64, 96, 16, 128
 
 
-def fit_reader(parts, steps, rate=0.008):
+def fit_reader(parts, start=None, *, steps, rate):
     torch.set_num_threads(1)
     rng = np.random.default_rng(0)
     inputs, truths = (
@@ -27,7 +27,7 @@ def fit_reader(parts, steps, rate=0.008):
         shapes |= {f"{part}{turn}": (CONTEXT, WIDTH) for part in ("scale", "shift")}
         shapes |= {f"{part}{turn}": (WIDTH, WIDTH) for part in ("mix", "out")}
     shapes = {f"reader.{name}": shape for name, shape in shapes.items()}
-    weights = new_weights(shapes, 0, small=("scale", "shift", "out", "think"), unbiased=("mix", "out"))
+    weights = new_weights(shapes, 0, ("scale", "shift", "out", "think"), ("mix", "out"), start)
     odds = np.array([len(truth) for truth in truths]) / sum(map(len, truths))
 
     def loss_of(_):

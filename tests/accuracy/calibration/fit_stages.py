@@ -24,14 +24,15 @@ def scaling(stage, names, table):
     return {f"{stage}.{name}": part for name, part in (parts | {"spreads": np.nanstd(known, axis=0) + 1e-3}).items()}
 
 
-def fit_member(member, inputs, truth, base, *, width, steps, rate, thinning, decay):
+def fit_member(member, inputs, truth, base, start=None, *, width, steps, rate, thinning, decay):
     """One network, whose answers are added to `base`. Long records are fewer, so they are drawn more often."""
     torch.set_num_threads(1)
     seed = int(member[-1])
     torch.manual_seed(seed)
     rng, size = np.random.default_rng(seed), (inputs.shape[1], len(KINDS) + 4)
     shapes = {"first": (size[0], width), "second": (width, width), "last": (width, size[1]), "straight": size}
-    weights = new_weights({f"{member}.{name}": shape for name, shape in shapes.items()}, seed, ("last", "straight"))
+    shapes = {f"{member}.{name}": shape for name, shape in shapes.items()}
+    weights = new_weights(shapes, seed, ("last", "straight"), start=start)
     long = truth[:, 3] > WINDOW
     halves = np.flatnonzero(long), np.flatnonzero(~long)
 

@@ -1,14 +1,17 @@
 """Rebuild the verdict's weights from the open families of `simulators.shaken`. It needs the `training` extra.
 
-    python -m tests.accuracy.calibration.train FOLDER
+    python -m tests.accuracy.calibration.train FOLDER [--adapt]
+
+With --adapt it starts from the shipped weights and uses fewer series. That suits a change to the generator, but not
+one to the names of the measures or the shapes of the networks.
 
 Each finished job is kept in the folder, so an interrupted run carries on. Give an empty one after any change to the
 generator or the measures.
 """
 
+import argparse
 import os
 import pickle
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -21,12 +24,23 @@ from tests.accuracy.calibration.fit_reader import fit_reader
 from tests.accuracy.calibration.probes import fingerprint
 from tsanalysis.verdict.calibration import networks, reader
 
-WINDOW_JOBS, WINDOWS, READER_STEPS = 26, 20_000, 31_000
-# For records that are long or not, and that get the slow findings or not: the number of jobs, and of series in each.
-MEASURED = {(True, False): (20, 1000), (False, False): (10, 4000), (True, True): (8, 150), (False, True): (8, 560)}
-FITS = {
-    "quick": {"width": 160, "steps": 4000, "rate": 0.002, "thinning": 0.2, "decay": 0.3},
-    "findings": {"width": 24, "steps": 400, "rate": 0.001, "thinning": 0.3, "decay": 1.0},
+WINDOWS = 20_000
+# The series in one job, for records that are long or not, and that get the slow findings or not.
+MEASURED = {(True, False): 1000, (False, False): 4000, (True, True): 150, (False, True): 560}
+QUICK = {"width": 160, "thinning": 0.2, "decay": 0.3}
+FINDINGS = {"width": 24, "steps": 400, "rate": 0.001, "thinning": 0.3, "decay": 1.0}
+# The numbers of jobs that make windows and that make each kind of `MEASURED`, and the settings of two fits.
+AFRESH = {
+    "windows": 26,
+    "measured": (20, 10, 8, 8),
+    "reader": {"steps": 31_000, "rate": 0.008},
+    "quick": QUICK | {"steps": 4000, "rate": 0.002},
+}
+ADAPTED = {
+    "windows": 12,
+    "measured": (12, 8, 6, 6),
+    "reader": {"steps": 6000, "rate": 0.0015},
+    "quick": QUICK | {"steps": 1500, "rate": 0.001},
 }
 # One thread to a worker, and freed memory is kept, as mapping it afresh for every array is slow.
 WORKERS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TSANALYSIS_THREADS"), "1")
@@ -72,33 +86,37 @@ def halved(weights):
     return {name: part.astype(np.float16) for name, part in weights.items()}
 
 
-def fit_stage(pool, folder, stage, inputs, truth, base):
+def fit_stage(pool, folder, stage, *arguments, **settings):
     jobs = [
-        pool.submit(stored, folder / name, fit_stages.fit_member, name, inputs, truth, base, **FITS[stage])
+        pool.submit(stored, folder / name, fit_stages.fit_member, name, *arguments, **settings)
         for name in (f"{stage}{member}" for member in range(networks.MEMBERS))
     ]
     return halved({name: part for job in jobs for name, part in loaded(job.result()).items()})
 
 
-def train(pool, folder):
+def train(pool, folder, plan, start=None):
     def submit(name, *work, **settings):
         return pool.submit(stored, folder / name, *work, **settings)
 
-    windows = [submit(f"windows {seed}", examples.windows, seed, WINDOWS) for seed in range(WINDOW_JOBS)]
-    reading = submit("reader", fit_reader, [job.result() for job in windows], READER_STEPS)
+    windows = [submit(f"windows {seed}", examples.windows, seed, WINDOWS) for seed in range(plan["windows"])]
+    reading = submit("reader", fit_reader, [job.result() for job in windows], start, **plan["reader"])
     measured = {
         (name := f"{'long' if long else 'census'} {'findings' if slow else 'quick'} {seed}"): submit(
             name, examples.measured, seed, count, long=long, findings=slow
         )
-        for (long, slow), (jobs, count) in MEASURED.items()
+        for ((long, slow), count), jobs in zip(MEASURED.items(), plan["measured"], strict=True)
         for seed in range(jobs)
     }
     tables = {name: submit(f"table {name}", tabled, job.result(), reading.result()) for name, job in measured.items()}
-    first, second = ([loaded(job.result()) for name, job in tables.items() if stage in name] for stage in FITS)
-    names, table, truth = joined(first, "quick")
-    weights = halved(loaded(reading.result())) | fit_stages.scaling("quick", names, table)
+    first, second = (
+        [loaded(job.result()) for name, job in tables.items() if stage in name] for stage in ("quick", "findings")
+    )
+    names, table, truth = joined(first, "quick", start and start["quick.names"].tolist())
+    scaling = fit_stages.scaling("quick", names, table)
+    weights = halved(loaded(reading.result())) | ({name: start[name] for name in scaling} if start else scaling)
     inputs, nothing = networks.inputs_of(weights, "quick", table), np.zeros((len(table), 1), np.float32)
-    weights |= fit_stage(pool, folder, "quick", inputs, truth, nothing) | fit_stages.known_ground(weights, table, truth)
+    weights |= fit_stage(pool, folder, "quick", inputs, truth, nothing, start, **plan["quick"])
+    weights |= fit_stages.known_ground(weights, table, truth)
 
     # The second stage learns on series that the first has never seen.
     inputs = networks.inputs_of(weights, "quick", joined(second, "quick", names)[1])
@@ -106,14 +124,18 @@ def train(pool, folder):
     names, table, truth = joined(second, "findings")
     weights |= fit_stages.scaling("findings", names, table)
     inputs = networks.review_inputs(base, networks.inputs_of(weights, "findings", table))
-    weights |= fit_stage(pool, folder, "findings", inputs, truth, base)
+    weights |= fit_stage(pool, folder, "findings", inputs, truth, base, **FINDINGS)
     return weights | {"fingerprint": fingerprint([*weights["quick.names"], *names])}
 
 
 if __name__ == "__main__":
     os.environ.update(WORKERS)
-    started, cache = time.monotonic(), Path(sys.argv[1])
-    cache.mkdir(parents=True, exist_ok=True)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--adapt", action="store_true")
+    given, started = parser.parse_args(), time.monotonic()
+    given.folder.mkdir(parents=True, exist_ok=True)
+    recipe = (ADAPTED, networks.trained()) if given.adapt else (AFRESH, None)
     with ProcessPoolExecutor(2, get_context("spawn")) as workers:
-        np.savez_compressed(networks.FILE, **train(workers, cache))
+        np.savez_compressed(networks.FILE, **train(workers, given.folder, *recipe))
     print(f"Wrote {networks.FILE.stat().st_size / 1e6:.1f} MB in {(time.monotonic() - started) / 60:.0f} minutes.")
