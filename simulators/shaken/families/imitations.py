@@ -14,7 +14,7 @@ def linear_noise(rng: Random, n: int) -> Run:
     roots: list[complex] = [one_of(rng, 0, rng.uniform(-0.9, 0.95), 1 - between(rng, 1 / n, 0.5))]
     for _ in range(one_of(rng, 0, 0, 1, 1, 1, 2, 3)):
         period = _period(rng, n)
-        root = np.exp(2j * np.pi / period - between(rng, 0.25, 4) / period)
+        root = np.exp(2j * np.pi / period - between(rng, 2 * _narrowest(period, n), 4) / period)
         roots += [root, root.conjugate()]
     above = [1.0, sometimes(rng, 0.3, -1, 1)]
     values = filtered(_innovations(rng, n + _WARM_UP), above, np.poly(roots).real)[_WARM_UP:]
@@ -29,7 +29,7 @@ def coloured_noise(rng: Random, n: int) -> Run:
         gains = frequencies ** -rng.uniform(-0.5, 1.4)
     else:
         centre = 1 / _period(rng, n)
-        distance = (frequencies - one_of(rng, 0, centre)) / (centre * between(rng, 0.15, 1))
+        distance = (frequencies - one_of(rng, 0, centre)) / (centre * between(rng, _narrowest(1 / centre, n), 1))
         gains = one_of(rng, np.exp(-(distance**2)), 1 / np.sqrt(1 + distance**8))
     values = np.fft.irfft(np.fft.rfft(_innovations(rng, 2 * n)) * gains)[:n]
     return _seen(rng, values, "stochastic", bent=0.3)
@@ -208,6 +208,11 @@ def smooth_curve(rng: Random, n: int) -> Run:
 
 def _period(rng: Random, n: int, most: float = 100) -> float:
     return between(rng, 2.2 if n <= 300 else 3, min(max(n / 5, 6), most))
+
+
+def _narrowest(period: float, n: int) -> float:
+    """The least width of a band of noise, over its frequency, whose swings wax and wane often enough to tell."""
+    return float(np.clip(8 * period / n, 0.02, 0.14))
 
 
 def _innovations(rng: Random, n: int) -> np.ndarray:

@@ -3,12 +3,16 @@
 from functools import cache
 
 import numpy as np
+from scipy.special import expit
 
 from simulators.errors import SimulationError
 from simulators.shaken import FAMILIES
 from tsanalysis.core.record import as_record
+from tsanalysis.core.transform import standardise
+from tsanalysis.kernels.turns import peaks
+from tsanalysis.verdict.calibration import networks
 from tsanalysis.verdict.calibration.belief import LEAST_EXPONENT
-from tsanalysis.verdict.calibration.reader import KINDS, channels_of, windows_of
+from tsanalysis.verdict.calibration.reader import KINDS, channels_of, chaos_odds, readings, windows_of
 from tsanalysis.verdict.evidence import Settings, gather, quick_measures
 from tsanalysis.verdict.measures.views import views_of
 from tsanalysis.verdict.result import FEWEST_VALUES
@@ -17,8 +21,12 @@ from tsanalysis.verdict.stretches import WINDOW
 
 OPEN = [family for family in FAMILIES if not family.held_out]
 NAMES = [family.name for family in OPEN]
+# Censuses, long records, and long records of runs with no process noise.
+SERIES = ("census", "long", "calm")
 # Chaos that grows faster than this per sample leaves no trace, and would teach that any noise may be chaos.
 FASTEST = 1.2
+# The chance that a series gets its findings if the first stage is right and sure of it.
+LEAST_CHANCE = 0.06
 # Windows of one length are trained on together.
 WINDOW_LENGTHS = (25, 28, 30, 33, 36, 40, 45, 50, 55, 60, 70, 80, 90, 100, 120, 150, 190, WINDOW)
 
@@ -28,9 +36,9 @@ def is_costly(family):
     return not family.imitation and family.make(np.random.default_rng(0)).smooth
 
 
-def observations(rng, lengths, *, long, reuse):
+def observations(rng, lengths, *, long, reuse, calm=False):
     """Endless series. A run serves `reuse` of them: one figure for maps, and one for flows, which cost more."""
-    field, lab, imitation = (0.45, 1, 1.0) if long else (1, 0.36, 0.72)
+    field, lab, imitation = (0.7, 1, 0) if calm else (0.45, 1, 1.0) if long else (1, 0.36, 0.72)
     uses = np.array([1 if family.imitation else reuse[is_costly(family)] for family in OPEN])
     odds = np.array([f.share * (imitation if f.imitation else field if f.field else lab) for f in OPEN]) / uses
     while True:
@@ -38,16 +46,25 @@ def observations(rng, lengths, *, long, reuse):
         family, sizes = OPEN[number], [lengths(rng) for _ in range(uses[number])]
         chaotic = bool(rng.random() < 0.56) if family.can_be_chaotic else None
         try:
-            run = family.run(max(sizes), rng, chaotic=chaotic)
-            # A shaken cycle teaches more than a shaken equilibrium does, and is drawn less often.
-            if chaotic is False and run.steady < 0.05:
-                run = family.run(max(sizes), rng, chaotic=chaotic)
+            for _ in range(5 if calm else 2):
+                run = family.run(max(sizes), rng, chaotic=chaotic, process_noise=0.0 if calm else None)
+                if chaotic is not False or not is_plain(run, calm):
+                    break
         except SimulationError:  # Chaos that lasts through a very long run is too rare in some families.
             continue
         for n in sizes:
             seen = family.observe(run, n, rng)
             if seen and varies(seen.values) and (seen.exponent or 0) < FASTEST:
                 yield seen
+
+
+def is_plain(run, calm):
+    """Shaken equilibria, and calm cycles whose turns are all alike, are drawn often and teach little."""
+    if not calm:
+        return run.steady < 0.05
+    states = standardise(run.values)
+    heights = states[peaks(states, 0.3)]
+    return len(heights) < 3 or np.ptp(heights[1:-1]) < 0.1
 
 
 def varies(values):
@@ -76,22 +93,42 @@ def record_length(rng):
     return round(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def measured(seed, count, *, long, findings):
-    """Series that pass the screens, each as its truth, its measures, its findings and its windows."""
-    rng, rows = np.random.default_rng([2, seed, long, findings]), []
-    source = observations(rng, record_length if long else census_length, long=long, reuse=(2, 3) if long else (2, 6))
-    while len(rows) < count:
-        seen = next(source)
-        if plain_findings(seen.values):
-            continue
-        if findings:
-            evidence = gather(as_record(seen.values), Settings("gp" if rng.random() < 0.08 else "auto"))
-            views, quick, found = evidence.views, evidence.quick, evidence.findings
-        else:
-            views, found = views_of(seen.values), {}
-            quick = quick_measures(seen.values, views)
-        rows.append((truth_of(seen, views.fine.stride), quick, found, windows_of(views)))
+def measures_of(rng, kind):
+    """Endless series that pass the screens, each with its truth, its quick measures and its windows."""
+    long, calm = kind != "census", kind == "calm"
+    lengths, reuse = (record_length, (2, 3)) if long else (census_length, (2, 6))
+    for seen in observations(rng, lengths, long=long, reuse=reuse, calm=calm):
+        if not plain_findings(seen.values):
+            views = views_of(seen.values)
+            yield seen.values, truth_of(seen, views.fine.stride), quick_measures(seen.values, views), windows_of(views)
+
+
+def measured(seed, count, kind):
+    """The first stage's examples."""
+    source = measures_of(np.random.default_rng([2, seed, SERIES.index(kind)]), kind)
+    return [next(source)[1:] for _ in range(count)]
+
+
+def reviewed(weights, seed, count, kind):
+    """The second stage's examples: the truth, the first stage's answers and the findings.
+
+    Findings are slow, so they are made mostly for the series that the first stage gets wrong. This is local
+    case-control sampling (Fithian and Hastie 2014), whose bias is known.
+    """
+    rng, rows, weights = np.random.default_rng([3, seed, SERIES.index(kind)]), [], networks.widened(weights)
+    for values, truth, quick, stretches in measures_of(rng, kind):
+        table = networks.table_of([quick | readings(weights, stretches)], weights["quick.names"])
+        first = networks.answers(weights, "quick", networks.inputs_of(weights, "quick", table))
+        if rng.random() < chance_of_review(first, truth[0] == 0)[0]:
+            method = "gp" if rng.random() < 0.08 else "auto"
+            rows.append((truth, first[0], gather(as_record(values), Settings(method)).findings))
+        if len(rows) == count:
+            break
     return rows
+
+
+def chance_of_review(first, chaotic):
+    return LEAST_CHANCE + (1 - LEAST_CHANCE) * np.abs(chaotic - expit(chaos_odds(first)))
 
 
 def windows(seed, count):

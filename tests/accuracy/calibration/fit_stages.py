@@ -11,6 +11,7 @@ from tsanalysis.verdict.calibration.reader import KINDS
 from tsanalysis.verdict.stretches import WINDOW
 
 BATCH, CLUSTERS, STRAYS = 512, 160, 0.001
+ANSWERS = len(KINDS) + 4
 
 
 def scaling(stage, names, table):
@@ -24,12 +25,27 @@ def scaling(stage, names, table):
     return {f"{stage}.{name}": part for name, part in (parts | {"spreads": np.nanstd(known, axis=0) + 1e-3}).items()}
 
 
+def census_lean(truth):
+    """The log odds that a census in training is chaotic."""
+    share = (truth[truth[:, 3] <= WINDOW, 0] == 0).mean()
+    return np.log(share / (1 - share))
+
+
+def biased(answers, truth, lean, chosen=0.0):
+    """With the log odds that the choice of examples gave to chaos, so that a network does not learn them.
+
+    A census is thus weighed from even odds.
+    """
+    bias = np.where(truth[:, 3] <= WINDOW, lean, 0) + chosen
+    return (answers + bias[:, None] * (np.arange(ANSWERS) == 0)).astype(np.float32)
+
+
 def fit_member(member, inputs, truth, base, start=None, *, width, steps, rate, thinning, decay):
     """One network, whose answers are added to `base`. Long records are fewer, so they are drawn more often."""
     torch.set_num_threads(1)
     seed = int(member[-1])
     torch.manual_seed(seed)
-    rng, size = np.random.default_rng(seed), (inputs.shape[1], len(KINDS) + 4)
+    rng, size = np.random.default_rng(seed), (inputs.shape[1], ANSWERS)
     shapes = {"first": (size[0], width), "second": (width, width), "last": (width, size[1]), "straight": size}
     shapes = {f"{member}.{name}": shape for name, shape in shapes.items()}
     weights = new_weights(shapes, seed, ("last", "straight"), start=start)

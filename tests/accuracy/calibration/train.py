@@ -25,20 +25,23 @@ from tests.accuracy.calibration.probes import fingerprint
 from tsanalysis.verdict.calibration import networks, reader
 
 WINDOWS = 20_000
-# The series in one job, for records that are long or not, and that get the slow findings or not.
-MEASURED = {(True, False): 1000, (False, False): 4000, (True, True): 150, (False, True): 560}
+# For each kind of series, the examples in one job of the first stage and in one of the second.
+MEASURED = {"long": 1000, "calm": 1000, "census": 4000}
+REVIEWED = {"long": 150, "calm": 150, "census": 600}
 QUICK = {"width": 160, "thinning": 0.2, "decay": 0.3}
 FINDINGS = {"width": 24, "steps": 400, "rate": 0.001, "thinning": 0.3, "decay": 1.0}
-# The numbers of jobs that make windows and that make each kind of `MEASURED`, and the settings of two fits.
+# The numbers of jobs of each kind, and the settings of two fits.
 AFRESH = {
     "windows": 26,
-    "measured": (20, 10, 8, 8),
+    "measured": (16, 4, 10),
+    "reviewed": (7, 3, 6),
     "reader": {"steps": 31_000, "rate": 0.008},
     "quick": QUICK | {"steps": 4000, "rate": 0.002},
 }
 ADAPTED = {
     "windows": 12,
-    "measured": (12, 8, 6, 6),
+    "measured": (12, 4, 8),
+    "reviewed": (7, 3, 6),
     "reader": {"steps": 6000, "rate": 0.0015},
     "quick": QUICK | {"steps": 1500, "rate": 0.001},
 }
@@ -64,22 +67,21 @@ def loaded(given):
 
 
 def tabled(rows, weights):
-    """The truth, and for each stage the names and the table of its measures, the reader's among them."""
+    """The names of the quick measures, the reader's among them, their table and the truth."""
     weights = networks.widened(halved(weights))
-    measures = {"quick": [row[1] | reader.readings(weights, row[3]) for row in rows], "findings": [r[2] for r in rows]}
-    names = {stage: sorted(set().union(*found)) for stage, found in measures.items()}
-    tables = {stage: (names[stage], networks.table_of(found, names[stage])) for stage, found in measures.items()}
-    return tables | {"truth": np.array([row[0] for row in rows])}
+    measures = [row[1] | reader.readings(weights, row[-1]) for row in rows]
+    names = sorted(set().union(*measures))
+    return names, networks.table_of(measures, names), np.array([row[0] for row in rows])
 
 
-def joined(parts, stage, names=None):
-    """The names, one table under them, and the truth."""
-    names = sorted(set().union(*(part[stage][0] for part in parts))) if names is None else list(names)
+def joined(parts, names=None):
+    """The same for several jobs together."""
+    names = names or sorted(set().union(*(part[0] for part in parts)))
     tables = []
-    for own, table in (part[stage] for part in parts):
+    for own, table, _ in parts:
         padded = np.column_stack([table, np.full(len(table), np.nan, np.float32)])
         tables.append(padded[:, [own.index(name) if name in own else -1 for name in names]])
-    return names, np.vstack(tables), np.vstack([part["truth"] for part in parts])
+    return names, np.vstack(tables), np.vstack([part[2] for part in parts])
 
 
 def halved(weights):
@@ -98,32 +100,33 @@ def train(pool, folder, plan, start=None):
     def submit(name, *work, **settings):
         return pool.submit(stored, folder / name, *work, **settings)
 
+    def submit_all(stage, work, counts, *given):
+        return {
+            (name := f"{kind} {stage} {seed}"): submit(name, work, *given, seed, count, kind)
+            for (kind, count), jobs in zip(counts.items(), plan[work.__name__], strict=True)
+            for seed in range(jobs)
+        }
+
     windows = [submit(f"windows {seed}", examples.windows, seed, WINDOWS) for seed in range(plan["windows"])]
     reading = submit("reader", fit_reader, [job.result() for job in windows], start, **plan["reader"])
-    measured = {
-        (name := f"{'long' if long else 'census'} {'findings' if slow else 'quick'} {seed}"): submit(
-            name, examples.measured, seed, count, long=long, findings=slow
-        )
-        for ((long, slow), count), jobs in zip(MEASURED.items(), plan["measured"], strict=True)
-        for seed in range(jobs)
-    }
-    tables = {name: submit(f"table {name}", tabled, job.result(), reading.result()) for name, job in measured.items()}
-    first, second = (
-        [loaded(job.result()) for name, job in tables.items() if stage in name] for stage in ("quick", "findings")
-    )
-    names, table, truth = joined(first, "quick", start and start["quick.names"].tolist())
+    measured = submit_all("quick", examples.measured, MEASURED)
+    tables = [submit(f"table {name}", tabled, job.result(), reading.result()) for name, job in measured.items()]
+    names, table, truth = joined([loaded(job.result()) for job in tables], start and start["quick.names"].tolist())
     scaling = fit_stages.scaling("quick", names, table)
     weights = halved(loaded(reading.result())) | ({name: start[name] for name in scaling} if start else scaling)
-    inputs, nothing = networks.inputs_of(weights, "quick", table), np.zeros((len(table), 1), np.float32)
-    weights |= fit_stage(pool, folder, "quick", inputs, truth, nothing, start, **plan["quick"])
+    inputs, lean = networks.inputs_of(weights, "quick", table), fit_stages.census_lean(truth)
+    base = fit_stages.biased(np.zeros((len(table), fit_stages.ANSWERS)), truth, lean)
+    weights |= fit_stage(pool, folder, "quick", inputs, truth, base, start, **plan["quick"])
     weights |= fit_stages.known_ground(weights, table, truth)
 
-    # The second stage learns on series that the first has never seen.
-    inputs = networks.inputs_of(weights, "quick", joined(second, "quick", names)[1])
-    base = networks.answers(networks.widened(weights), "quick", inputs)
-    names, table, truth = joined(second, "findings")
+    reviewed = submit_all("findings", examples.reviewed, REVIEWED, weights)
+    truth, first, findings = zip(*(row for job in reviewed.values() for row in loaded(job.result())), strict=True)
+    truth, first, names = np.array(truth), np.array(first), sorted(set().union(*findings))
+    table = networks.table_of(findings, names)
     weights |= fit_stages.scaling("findings", names, table)
-    inputs = networks.review_inputs(base, networks.inputs_of(weights, "findings", table))
+    inputs = networks.review_inputs(first, networks.inputs_of(weights, "findings", table))
+    chosen = np.log(examples.chance_of_review(first, True) / examples.chance_of_review(first, False))
+    base = fit_stages.biased(first, truth, lean, chosen)
     weights |= fit_stage(pool, folder, "findings", inputs, truth, base, **FINDINGS)
     return weights | {"fingerprint": fingerprint([*weights["quick.names"], *names])}
 

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from tsanalysis.core.intervals import QUANTILES
 from tsanalysis.core.series import Floats
 from tsanalysis.verdict.calibration import networks
-from tsanalysis.verdict.calibration.reader import KINDS, readings, windows_of
+from tsanalysis.verdict.calibration.reader import KINDS, chaos_odds, readings, windows_of
 from tsanalysis.verdict.evidence import Evidence
 
 # Exponents that are not positive are modelled on a scale that is linear within this much per step, and log beyond.
@@ -54,9 +54,8 @@ def believe(evidence: Evidence, weights: Mapping[str, Any] | None = None) -> Bel
         _with_each_silenced(networks.inputs_of(weights, *item), weights[f"{item[0]}.names"]) for item in tables.items()
     ]
     answers = networks.weighed(weights, *rows).astype(float)
-    logs = answers[:, : len(KINDS)]
-    odds = logs[:, 0] - np.logaddexp.reduce(logs[:, 1:], axis=1)
-    chances = np.exp(logs[0] - np.logaddexp.reduce(logs[0]))
+    logs, odds = answers[0, : len(KINDS)], chaos_odds(answers)
+    chances = np.exp(logs - np.logaddexp.reduce(logs))
     return Belief(
         dict(zip(KINDS, chances.tolist(), strict=True)),
         _exponent(chances[0], answers[0, len(KINDS) :]) / evidence.views.fine.stride,

@@ -102,10 +102,15 @@ def readings(weights: Mapping[str, Any], named_windows: Mapping[str, Floats]) ->
     measures: Measures = {}
     for name, channels in named_windows.items():
         answers, summary = read(weights, *inputs_of(channels), rectified)
-        odds = answers[:, 0] - np.logaddexp.reduce(answers[:, 1 : len(KINDS)], axis=1)
+        odds = chaos_odds(answers)
         numbers = np.r_[odds.mean(), np.tanh(odds / 2).mean(), odds.std(), answers.mean(axis=0), summary.mean(axis=0)]
         measures |= {f"{name} reader {place}": float(number) for place, number in enumerate(numbers)}
     return measures
+
+
+def chaos_odds(answers: Floats) -> Floats:
+    """The log odds of chaos, for rows that open with a log weight for each of `KINDS`."""
+    return answers[:, 0] - np.logaddexp.reduce(answers[:, 1 : len(KINDS)], axis=1)
 
 
 def rectified(values: Floats) -> Floats:
