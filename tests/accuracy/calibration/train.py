@@ -29,7 +29,7 @@ WINDOWS = 20_000
 MEASURED = {"long": 1000, "calm": 1000, "census": 4000}
 REVIEWED = {"long": 150, "calm": 150, "census": 600}
 QUICK = {"width": 160, "thinning": 0.2, "decay": 0.3}
-FINDINGS = {"width": 24, "steps": 400, "rate": 0.001, "thinning": 0.3, "decay": 1.0}
+FINDINGS = {"width": 48, "steps": 800, "rate": 0.003, "thinning": 0.3, "decay": 3.0}
 # The numbers of jobs of each kind, and the settings of two fits.
 AFRESH = {
     "windows": 26,
