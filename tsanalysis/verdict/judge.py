@@ -18,7 +18,7 @@ from tsanalysis.verdict.screens import obstacle, plain_findings, undetermined, w
 from tsanalysis.verdict.stretches import WINDOW
 
 # Between these probabilities of chaos the verdict is "undetermined".
-UNLIKELY, LIKELY = 0.35, 0.6
+UNLIKELY, LIKELY = 0.4, 0.6
 # Families that were not trained on do not bear out longer odds than this.
 _SUREST = 0.995
 # An interval is centred on zero if its middle is within this share of its half-width from zero.

@@ -21,8 +21,9 @@ from tsanalysis.verdict.stretches import WINDOW
 
 OPEN = [family for family in FAMILIES if not family.held_out]
 NAMES = [family.name for family in OPEN]
-# Censuses, long records, and long records of runs with no process noise.
-SERIES = ("census", "long", "calm")
+# Censuses, long records, long records of runs with no process noise, and well-measured `DECEIVERS`.
+SERIES = ("census", "long", "calm", "clean")
+DECEIVERS = [family for family in OPEN if family.name in ("nonlinear-noise", "wobbly-beat")]
 # Chaos that grows faster than this per sample leaves no trace, and would teach that any noise may be chaos.
 FASTEST = 1.2
 # The chance that a series gets its findings if the first stage is right and sure of it.
@@ -56,6 +57,14 @@ def observations(rng, lengths, *, long, reuse, calm=False):
             seen = family.observe(run, n, rng)
             if seen and varies(seen.values) and (seen.exponent or 0) < FASTEST:
                 yield seen
+
+
+def deceptions(rng):
+    """Endless imitations of chaos through a good sensor, where they are at their most convincing."""
+    while True:
+        family, n = DECEIVERS[rng.integers(len(DECEIVERS))], round(60 * 15 ** rng.random())
+        if seen := family.observe(family.run(n, rng), n, rng, noise=max(rng.uniform(-0.03, 0.03), 0), flaws=()):
+            yield seen
 
 
 def is_plain(run, calm):
@@ -97,7 +106,7 @@ def measures_of(rng, kind):
     """Endless series that pass the screens, each with its truth, its quick measures and its windows."""
     long, calm = kind != "census", kind == "calm"
     lengths, reuse = (record_length, (2, 3)) if long else (census_length, (2, 6))
-    for seen in observations(rng, lengths, long=long, reuse=reuse, calm=calm):
+    for seen in deceptions(rng) if kind == "clean" else observations(rng, lengths, long=long, reuse=reuse, calm=calm):
         if not plain_findings(seen.values):
             views = views_of(seen.values)
             yield seen.values, truth_of(seen, views.fine.stride), quick_measures(seen.values, views), windows_of(views)

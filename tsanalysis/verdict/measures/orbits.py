@@ -6,6 +6,9 @@ from tsanalysis.invariants.lyapunov.exponents import Largest
 from tsanalysis.topology.regime.decision import Regime
 from tsanalysis.verdict.measures.scales import Measures, squashed
 
+# Minus the log of the mismatch at which a repeat begins to tell.
+_LOOSE_REPEAT = 3.0
+
 
 def orbit_measures(largest: Largest, regime: Regime, step: float) -> Measures:
     """Exponents are per `step` of time."""
@@ -31,4 +34,14 @@ def orbit_measures(largest: Largest, regime: Regime, step: float) -> Measures:
             "unexplained": np.log(chain.unexplained.mean() + 0.005),
             "across flow": float(chain.across_flow),
         }
-    return measures
+    return measures | _agreements(measures)
+
+
+def _agreements(measures: Measures) -> Measures:
+    """How firmly the two methods agree. It is telling, but too rare for a network to work out from the parts."""
+    parting = measures["regime chaos"] * measures.get("parting", 0)
+    repeating = measures["repeats"] * (measures["regime cycle"] + measures["regime torus"])
+    return {
+        "agreed chaos": parting * measures.get("exponent clarity", 0),
+        "agreed repeat": repeating * max(-measures.get("regime mismatch", 0) - _LOOSE_REPEAT, 0) ** 2,
+    }
