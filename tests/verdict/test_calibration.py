@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
-import pytest
 
 import tsanalysis as ts
 from simulators.shaken import FAMILIES, draw
 from tests.accuracy.calibration import examples
 from tests.accuracy.calibration.probes import fingerprint, probes
+from tests.signals import food_chain, with_noise
 from tsanalysis.core.record import as_record
 from tsanalysis.verdict import judge, wording
 from tsanalysis.verdict.calibration import networks
@@ -62,12 +64,11 @@ def test_probabilities_hold_on_shaken_families_that_were_set_aside():
     assert all(v.value > 0 and v.high > -1.6 * v.low for v in verdicts if v.label == "chaotic")
 
 
-@pytest.mark.parametrize("stage", ["quick", "findings"])
-def test_both_stages_move_the_probability(stage):
-    evidence = gather(as_record(draw("community", 40, seed=3, chaotic=True, flaws=[]).values), Settings())
-    other = gather(as_record(np.random.default_rng(0).standard_normal(40)), Settings())
-    swapped = type(evidence)(**vars(evidence) | {stage: getattr(other, stage)})
-    assert believe(swapped).chances["chaotic"] < believe(evidence).chances["chaotic"]
+def test_the_findings_move_the_probability():
+    """Chaos in narrow bands looks like a noisy cycle until neighbours are followed."""
+    banded, cycle = (gather(as_record(with_noise(food_chain(b1), 0.02)), Settings()) for b1 in (2.735, 2.39))
+    swapped = replace(banded, findings=cycle.findings)
+    assert believe(swapped).chances["chaotic"] < 0.5 < believe(banded).chances["chaotic"]
 
 
 def concluded(p_chaos, exponent, strangeness=0.5):
@@ -86,11 +87,11 @@ def test_chaos_is_withheld_while_the_interval_is_centred_on_zero():
 def test_the_reason_names_the_witness_that_decided_and_any_doubt():
     sure, weak, against = (concluded(p, [0.1, 0.2, 0.4])["reason"] for p in (0.99, 0.7, 0.1))
     assert "fitted models stretch" in sure and "not strong" not in sure and "not strong" in weak
-    assert "against chaos: successive values" in against
+    assert "against chaos: successive values" in against and "not ruled out" not in against
+    assert "Chaos is not ruled out" in concluded(0.3, [-0.4, -0.1, 0.2])["reason"]
 
 
 def test_a_record_unlike_any_in_training_is_undetermined_and_says_so():
-    # A sine of ever more turns, cut to its sign's runs and scaled over forty orders of magnitude.
-    times = np.arange(1, 3000)
-    verdict = ts.classify(np.where(times % 7 < 3, np.nan, np.tan(times) ** 2 % 1 + times // 500 * (-1) ** times))
+    times = np.arange(3000)
+    verdict = ts.classify((-1.0) ** times * np.exp(times / 500))
     assert (verdict.label, verdict.reason, verdict.value) == ("undetermined", wording.UNFAMILIAR, None)

@@ -46,8 +46,10 @@ def _fits_better(fit: Fit, found: Rhythm | None, length: int) -> bool:
     """In a short record, harmonics that are fitted can tell apart what its spectrum cannot."""
     if max(fit.periods) > length / FEWEST_TURNS or fit.cycle_explained < max(found.share - 0.05 if found else 0, 0.5):
         return False
-    if len(fit.periods) == 2:
-        # Two lines that lie close together also mimic one cycle that wobbles.
-        return fit.cycle_explained > 0.88 and abs(1 / fit.periods[0] - 1 / fit.periods[1]) * length > 2
     turns = fit.periods[0] / found.periods[0] if found else 1
+    if len(fit.periods) == 2:
+        # One cycle that wobbles is mimicked by a second line that adds little, or lies close to the first.
+        if found and abs(turns - 1) < 0.06 and fit.cycle_explained < found.share + 0.05:
+            return False
+        return fit.cycle_explained > 0.88 and abs(1 / fit.periods[0] - 1 / fit.periods[1]) * length > 2
     return round(turns) >= 1 and abs(turns / round(turns) - 1) < 0.06

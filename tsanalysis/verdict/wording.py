@@ -8,6 +8,8 @@ from tsanalysis.verdict.cycles import has_trend
 from tsanalysis.verdict.evidence import Evidence
 from tsanalysis.verdict.result import STRONG, Label
 
+# Above this probability of chaos, any other label carries a caution.
+_SLIGHT = 0.2
 # For each witness: what it showed when it spoke for chaos, and when against.
 _SHOWED = {
     "turns": ("each peak follows from the last", "one peak says too little about the next"),
@@ -42,6 +44,8 @@ def reason(label: Label, belief: Belief, evidence: Evidence, rhythm: Rhythm | No
         doubt = "" if chaos >= STRONG else " The evidence is not strong, and a cycle or noise is not ruled out."
         found = _found(evidence, rhythm, series)
         return f"Small differences grow under a nonlinear rule. {found} {decided}{doubt}".replace("  ", " ")
+    if chaos > _SLIGHT:
+        decided += " Chaos is not ruled out."
     if label == "equilibrium":
         return f"The movement dies away to a steady level. {decided}"
     if label == "stochastic":
