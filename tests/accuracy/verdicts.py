@@ -93,7 +93,7 @@ def show(table, groupings):
         print(f"| {name} | {len(rows)} | {' | '.join(map(percent, cells))} | {brier:.3f} | {' | '.join(others)} |")
     for name in ["verdict", *(name for name in RIVALS | LONG_RIVALS if name in table)]:
         print(f"{name}: finds {table[name][truth].mean():.1%}, false alarms {table[name][~truth].mean():.1%}")
-    print(pd.crosstab(table.dynamics, table.label), end="\n\n", flush=True)
+    print(pd.crosstab(table.dynamics, table.label).to_string(), end="\n\n", flush=True)
 
 
 def plot(tables, path):

@@ -21,9 +21,13 @@ from tsanalysis.verdict.stretches import WINDOW
 
 OPEN = [family for family in FAMILIES if not family.held_out]
 NAMES = [family.name for family in OPEN]
-# Censuses, long records, long records of runs with no process noise, and well-measured `DECEIVERS`.
-SERIES = ("census", "long", "calm", "clean")
-DECEIVERS = [family for family in OPEN if family.name in ("nonlinear-noise", "wobbly-beat")]
+# Censuses, long records, long records of runs with no process noise, and two kinds of `DECEIVERS`.
+SERIES = ("census", "long", "calm", "clean", "beats")
+# The imitations that are most often taken for chaos: short ones through a flawless sensor, and long beats.
+DECEIVERS = {
+    "clean": ("nonlinear-noise", "wobbly-beat"),
+    "beats": ("wobbly-beat",) * 4 + ("random-events", "tides"),
+}
 # Chaos that grows faster than this per sample leaves no trace, and would teach that any noise may be chaos.
 FASTEST = 1.2
 # The chance that a series gets its findings if the first stage is right and sure of it.
@@ -59,11 +63,14 @@ def observations(rng, lengths, *, long, reuse, calm=False):
                 yield seen
 
 
-def deceptions(rng):
-    """Endless imitations of chaos through a good sensor, where they are at their most convincing."""
+def deceptions(rng, kind):
+    """Endless imitations of chaos with little error, where they are at their most convincing."""
+    names, clean = DECEIVERS[kind], kind == "clean"
     while True:
-        family, n = DECEIVERS[rng.integers(len(DECEIVERS))], round(60 * 15 ** rng.random())
-        if seen := family.observe(family.run(n, rng), n, rng, noise=max(rng.uniform(-0.03, 0.03), 0), flaws=()):
+        family = OPEN[NAMES.index(names[rng.integers(len(names))])]
+        n = round(60 * 15 ** rng.random() if clean else 1000 * 8 ** rng.random())
+        run, noise = family.run(n, rng), max(rng.uniform(-0.03, 0.03), 0) if clean else 0.003 * 30 ** rng.random()
+        if seen := family.observe(run, n, rng, noise=noise, flaws=() if clean else None):
             yield seen
 
 
@@ -106,7 +113,8 @@ def measures_of(rng, kind):
     """Endless series that pass the screens, each with its truth, its quick measures and its windows."""
     long, calm = kind != "census", kind == "calm"
     lengths, reuse = (record_length, (2, 3)) if long else (census_length, (2, 6))
-    for seen in deceptions(rng) if kind == "clean" else observations(rng, lengths, long=long, reuse=reuse, calm=calm):
+    ordinary = observations(rng, lengths, long=long, reuse=reuse, calm=calm)
+    for seen in deceptions(rng, kind) if kind in DECEIVERS else ordinary:
         if not plain_findings(seen.values):
             views = views_of(seen.values)
             yield seen.values, truth_of(seen, views.fine.stride), quick_measures(seen.values, views), windows_of(views)

@@ -26,21 +26,21 @@ from tsanalysis.verdict.calibration import networks, reader
 
 WINDOWS = 20_000
 # For each kind of series, the examples in one job of the first stage and in one of the second.
-MEASURED = {"long": 1000, "calm": 1000, "census": 4000, "clean": 2000}
+MEASURED = {"long": 1000, "calm": 1000, "census": 4000, "clean": 2000, "beats": 2000}
 REVIEWED = {"long": 150, "calm": 150, "census": 600}
 QUICK = {"width": 160, "thinning": 0.2, "decay": 0.3}
-FINDINGS = {"width": 48, "steps": 2000, "rate": 0.005, "thinning": 0.3, "decay": 4.0}
+FINDINGS = {"width": 16, "steps": 3000, "rate": 0.008, "thinning": 0.2, "decay": 4.0}
 # The numbers of jobs of each kind, and the settings of two fits.
 AFRESH = {
     "windows": 22,
-    "measured": (12, 4, 8, 2),
+    "measured": (12, 4, 8, 2, 1),
     "reviewed": (4, 2, 3),
     "reader": {"steps": 25_000, "rate": 0.008},
     "quick": QUICK | {"steps": 4000, "rate": 0.002},
 }
 ADAPTED = {
     "windows": 12,
-    "measured": (12, 4, 8, 2),
+    "measured": (12, 4, 8, 2, 1),
     "reviewed": (7, 3, 6),
     "reader": {"steps": 6000, "rate": 0.0015},
     "quick": QUICK | {"steps": 1500, "rate": 0.001},

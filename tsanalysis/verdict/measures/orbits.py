@@ -6,8 +6,9 @@ from tsanalysis.invariants.lyapunov.exponents import Largest
 from tsanalysis.topology.regime.decision import Regime
 from tsanalysis.verdict.measures.scales import Measures, squashed
 
-# Minus the log of the mismatch at which a repeat begins to tell.
-_LOOSE_REPEAT = 3.0
+_FLOOR = 0.003
+# The mismatch at which a repeat begins to tell, and that below which it tells no more.
+_LOOSE_REPEAT, _EXACT_REPEAT = 0.01, 1e-5
 
 
 def orbit_measures(largest: Largest, regime: Regime, step: float) -> Measures:
@@ -16,7 +17,7 @@ def orbit_measures(largest: Largest, regime: Regime, step: float) -> Measures:
     measures = {f"regime {name}": float(kind == name) for name in ("equilibrium", "cycle", "torus", "chaos")}
     measures |= {"repeats": float(largest.repeats), "noise-like": float(largest.noise_like)}
     measures |= {
-        f"regime {name}": np.log(regime.evidence[name] + 0.003)
+        f"regime {name}": np.log(regime.evidence[name] + _FLOOR)
         for name in ("mismatch", "forecast_error")
         if name in regime.evidence
     }
@@ -41,7 +42,8 @@ def _agreements(measures: Measures) -> Measures:
     """How firmly the two methods agree. It is telling, but too rare for a network to work out from the parts."""
     parting = measures["regime chaos"] * measures.get("parting", 0)
     repeating = measures["repeats"] * (measures["regime cycle"] + measures["regime torus"])
+    mismatch = max(np.exp(measures.get("regime mismatch", 0)) - _FLOOR, _EXACT_REPEAT)
     return {
         "agreed chaos": parting * measures.get("exponent clarity", 0),
-        "agreed repeat": repeating * max(-measures.get("regime mismatch", 0) - _LOOSE_REPEAT, 0) ** 2,
+        "agreed repeat": repeating * max(np.log(_LOOSE_REPEAT / mismatch), 0) ** 2,
     }
