@@ -57,3 +57,8 @@ def runs_of(mask: np.ndarray) -> tuple[Ints, Ints]:
     """The start and the length of every run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2] - edges[::2]
+
+
+def middle_of(values: np.ndarray, most: int) -> np.ndarray:
+    """The values, or if there are more than `most`, that many from the middle."""
+    return values[max(len(values) - most, 0) // 2 :][:most]

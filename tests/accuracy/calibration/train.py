@@ -69,7 +69,7 @@ def loaded(given):
 def tabled(rows, weights):
     """The names of the quick measures, the reader's among them, their table and the truth."""
     weights = networks.widened(halved(weights))
-    measures = [row[1] | reader.readings(weights, row[-1]) for row in rows]
+    measures = [quick | reader.readings(weights, windows) for _, quick, windows in rows]
     names = sorted(set().union(*measures))
     return names, networks.table_of(measures, names), np.array([row[0] for row in rows])
 
@@ -100,16 +100,16 @@ def train(pool, folder, plan, start=None):
     def submit(name, *work, **settings):
         return pool.submit(stored, folder / name, *work, **settings)
 
-    def submit_all(stage, work, counts, *given):
+    def submit_all(stage, work, counts, numbers, *given):
         return {
             (name := f"{kind} {stage} {seed}"): submit(name, work, *given, seed, count, kind)
-            for (kind, count), jobs in zip(counts.items(), plan[work.__name__], strict=True)
+            for (kind, count), jobs in zip(counts.items(), numbers, strict=True)
             for seed in range(jobs)
         }
 
     windows = [submit(f"windows {seed}", examples.windows, seed, WINDOWS) for seed in range(plan["windows"])]
     reading = submit("reader", fit_reader, [job.result() for job in windows], start, **plan["reader"])
-    measured = submit_all("quick", examples.measured, MEASURED)
+    measured = submit_all("quick", examples.measured, MEASURED, plan["measured"])
     tables = [submit(f"table {name}", tabled, job.result(), reading.result()) for name, job in measured.items()]
     names, table, truth = joined([loaded(job.result()) for job in tables], start and start["quick.names"].tolist())
     scaling = fit_stages.scaling("quick", names, table)
@@ -119,7 +119,7 @@ def train(pool, folder, plan, start=None):
     weights |= fit_stage(pool, folder, "quick", inputs, truth, base, start, **plan["quick"])
     weights |= fit_stages.known_ground(weights, table, truth)
 
-    reviewed = submit_all("findings", examples.reviewed, REVIEWED, weights)
+    reviewed = submit_all("findings", examples.reviewed, REVIEWED, plan["reviewed"], weights)
     truth, first, findings = zip(*(row for job in reviewed.values() for row in loaded(job.result())), strict=True)
     truth, first, names = np.array(truth), np.array(first), sorted(set().union(*findings))
     table = networks.table_of(findings, names)

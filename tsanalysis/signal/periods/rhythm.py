@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import bridged
+from tsanalysis.core.support import bridged, middle_of
 from tsanalysis.core.transform import standardise
 from tsanalysis.signal.correlation import mismatches
 from tsanalysis.signal.periods.lines import FEWEST_TURNS
@@ -35,7 +35,7 @@ def find_rhythm(states: Floats, heights: Floats | None = None) -> Rhythm | None:
 
     The `heights` of its maxima can show a second cycle that lost samples, or a wandering clock, hide from the spectrum.
     """
-    states = states[max(len(states) - _LONGEST, 0) // 2 :][:_LONGEST]
+    states = middle_of(states, _LONGEST)
     frequencies, shares, sharp = _peaks(states)
     bases, in_step = _unrelated(frequencies[sharp], len(states)), _in_step(states, frequencies[sharp])
     if bases and in_step < _STEADY * shares[sharp].sum():

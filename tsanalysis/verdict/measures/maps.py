@@ -94,8 +94,10 @@ def _fit(values: Floats, seed: int, dimension: int | None, delay: int, season: f
     rivals = [_rivals(values, transform, delay) for transform in usual_transforms(values)]
     timed = max(rivals, key=lambda rival: np.nansum(rival.clockwork))
     unexplained, off_cycle = float(np.nanmean(best.map.errors**2)), float(np.nanmean(timed.residuals**2))
-    frequency, roughness = folding_frequency(timed.transform.forward(values))
-    off_curve, folded = folded_fit(timed.transform.forward(values), frequency)
+    states = timed.transform.forward(values)
+    frequency, roughness = folding_frequency(states)
+    off_curve, folded = folded_fit(states, frequency)
+    off_fold = float(np.nanmean(off_curve**2))
     folded += timed.transform.log_slope(values)
     measures = {
         "length": np.log(np.isfinite(values).sum()),
@@ -104,7 +106,7 @@ def _fit(values: Floats, seed: int, dimension: int | None, delay: int, season: f
         "dimension": weights_of(members) @ np.log([member.map.dimension for member in members]),
         **_exponent_measures(exponent, members, values, rng),
         "fold_roughness": np.log(roughness + 1e-3),
-        "fold_error": np.log(np.nanmean(off_curve**2) + 1e-3),
+        "fold_error": np.log(off_fold + 1e-3),
         "fold_turns": np.log(frequency * len(values)),
         **_contest_measures(members, rivals, timed, folded),
         **_error_measures(best.map, values),
@@ -112,8 +114,8 @@ def _fit(values: Floats, seed: int, dimension: int | None, delay: int, season: f
     }
     measures = {name: float(np.nan_to_num(value, posinf=0, neginf=0)) for name, value in measures.items()}
     periods = timed.cycle.periods(len(values))
-    if len(periods) == 2 and np.nanmean(off_curve**2) < 2 * off_cycle + 1e-4:
-        periods, off_cycle = (1 / frequency,), float(np.nanmean(off_curve**2))
+    if len(periods) == 2 and off_fold < 2 * off_cycle + 1e-4:
+        periods, off_cycle = (1 / frequency,), off_fold
     return Fit(best.map, exponent, 1 - unexplained, periods, 1 - off_cycle, measures)
 
 

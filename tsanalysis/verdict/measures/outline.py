@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import bridged
+from tsanalysis.core.support import bridged, middle_of
 from tsanalysis.core.transform import standardise
 from tsanalysis.signal.correlation import mismatches
 from tsanalysis.signal.periods.swings import count_swings
@@ -20,7 +20,7 @@ _PARTS = 6
 def outline(values: Floats, views: Views) -> Measures:
     """`values` are as they were measured."""
     fine = views.fine
-    states = fine.states[max(len(fine.states) - _LONGEST, 0) // 2 :][:_LONGEST]
+    states = middle_of(fine.states, _LONGEST)
     seen, measured = states[np.isfinite(states)], values[np.isfinite(values)][: 10 * _LONGEST]
     counts, changes = np.unique(measured, return_counts=True)[1] / len(measured), np.diff(states)
     measures = {

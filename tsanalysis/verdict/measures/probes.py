@@ -4,6 +4,7 @@ import numpy as np
 
 from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.support import middle_of
 from tsanalysis.kernels.distances import nearest_of
 from tsanalysis.kernels.radial import fit_radial
 from tsanalysis.models.gp.exponents import local_growth
@@ -20,18 +21,14 @@ def probe(states: Floats, fitted: tuple[int, ...], searched: tuple[int, ...]) ->
     """Models are `fitted`, and neighbours `searched`, on these numbers of lags. Gaps can leave some out."""
     measures: Measures = {}
     for lags in fitted:
-        times = _middle(complete_times(states, range(lags + 1)), _MOST_FITTED)
+        times = middle_of(complete_times(states, range(lags + 1)), _MOST_FITTED)
         if len(times) >= _FEWEST_ROWS + lags // 2:
             measures |= prefixed(f"model {lags}", _model_measures(states, times, lags))
     for lags in searched:
-        times = _middle(complete_times(states, range(lags)), _MOST_SEARCHED)
+        times = middle_of(complete_times(states, range(lags)), _MOST_SEARCHED)
         if len(times) >= _FEWEST_ROWS + 2 * lags:
             measures |= prefixed(f"neighbours {lags}", _neighbour_measures(states, times, lags))
     return measures
-
-
-def _middle(times: Ints, most: int) -> Ints:
-    return times[max(len(times) - most, 0) // 2 :][:most]
 
 
 def _model_measures(states: Floats, times: Ints, lags: int) -> Measures:
