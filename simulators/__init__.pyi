@@ -2,6 +2,7 @@ from . import panel as panel
 from . import published_orbits as published_orbits
 from . import reference as reference
 from . import shaken as shaken
+from . import webs as webs
 from .catalogue import get_system as get_system
 from .catalogue import system_names as system_names
 from .engine.tracing import Table as Table
