@@ -7,17 +7,15 @@ from zlib import crc32
 import numpy as np
 import pandas as pd
 
-from simulators.errors import number, unknown, whole
+from simulators.errors import SimulationError, number, unknown, whole
 from simulators.shaken.equations import Random, between
 from simulators.shaken.sensor import with_error
-from simulators.webs import held_out, parts, tuning
+from simulators.webs import clean, held_out, parts, tuning
 from simulators.webs.parts import WARM_UP, Pair
 
-_WEBS = {web.__name__.replace("_", "-"): web for web in (*tuning.WEBS, *held_out.WEBS)}
-KINDS = {
-    "tuning": tuple(name for name, web in _WEBS.items() if web in tuning.WEBS),
-    "held-out": tuple(name for name, web in _WEBS.items() if web in held_out.WEBS),
-}
+_GROUPS = {"tuning": tuning.WEBS, "held-out": held_out.WEBS, "clean": clean.WEBS}
+_WEBS = {web.__name__.replace("_", "-"): web for webs in _GROUPS.values() for web in webs}
+KINDS = {group: tuple(name for name, web in _WEBS.items() if web in webs) for group, webs in _GROUPS.items()}
 _LAWS = (parts.ricker, parts.gompertz, parts.delayed_ricker, parts.hassell, parts.maynard_smith, parts.long_lived)
 RULES = tuple(law.__name__.replace("_", "-") for law in _LAWS)
 _PROCESS_NOISE, _ERROR = (0.05, 0.2), (0.03, 0.15)
@@ -39,19 +37,25 @@ class Web:
     pairs: dict[Pair, str]
 
 
-def draw(kind: str, n: int = 60, *, seed: int = 0, process_noise: float | None = None, noise: float | None = None) -> Web:
+def draw(
+    kind: str, n: int = 60, *, seed: int = 0, process_noise: float | None = None, noise: float | None = None
+) -> Web:
     """A web of one of `KINDS`, with its parameters drawn at random.
 
     `process_noise` shakes each step's log growth, by default by 5 to 20 %. `noise` is the error of counting, by default
-    3 to 15 %; half of the held-out webs then also get Poisson error.
+    3 to 15 %; half of the held-out webs then also get Poisson error. The "clean" webs have no error unless it is given.
     """
     if not isinstance(kind, str) or kind not in _WEBS:
         raise unknown("web", kind, _WEBS)
     n, rng = whole("n", n, least=5), np.random.default_rng([whole("seed", seed, least=0), crc32(kind.encode())])
     shaking, error = _levels(rng, process_noise, noise)
+    if process_noise and kind in KINDS["clean"]:
+        raise SimulationError(f"The web {kind} takes no process noise. Leave it out.")
     truth = _WEBS[kind](rng, n + WARM_UP, shaking)
     tallied = noise is None and kind in KINDS["held-out"] and rng.random() < 0.5
     columns = {name: values[WARM_UP:] for name, values in truth.measured.items()}
+    if noise and kind in KINDS["clean"]:
+        columns = {name: with_error(values, error, rng, counted=False) for name, values in columns.items()}
     columns |= {name: _counted(values[WARM_UP:], error, rng, tallied) for name, values in truth.counted.items()}
     dated = truth.season is not None and n <= _MOST_DATED
     index = pd.date_range("1980-01-01", periods=n, freq=f"{12 // (truth.season or 1)}MS") if dated else None

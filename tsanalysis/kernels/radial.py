@@ -20,10 +20,7 @@ class RadialFit(NamedTuple):
 def fit_radial(inputs: Floats, target: Floats, *, bumps: bool = True) -> RadialFit:
     """The ridge on the bumps follows the error that is left. Without `bumps` the fit is linear."""
     count, size = inputs.shape
-    centres = inputs[np.linspace(0, count - 1, min(count, _CENTRES) * bumps).astype(int)]
-    sharpness = 1 / (_WIDTH * 2 * inputs.var(axis=0).sum() / size**0.25 + 1e-9)
-    squares = (inputs**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1) - 2 * inputs @ centres.T
-    heights = np.exp(-sharpness * squares)
+    heights, centres, sharpness = gaussian_bumps(inputs, _CENTRES * bumps)
     terms = np.column_stack([heights, inputs, np.ones(count)])
     gram, moments = terms.T @ terms, terms.T @ target
     penalties = np.diag(np.r_[np.ones(len(centres)), np.full(size + 1, 0.1)])
@@ -35,3 +32,12 @@ def fit_radial(inputs: Floats, target: Floats, *, bumps: bool = True) -> RadialF
     pulls = heights * weights[: len(centres)]
     slopes = weights[len(centres) : -1] + 2 * sharpness * (pulls @ centres - pulls.sum(axis=1)[:, None] * inputs)
     return RadialFit((target - terms @ weights) / np.maximum(1 - leverage, 1e-3), slopes)
+
+
+def gaussian_bumps(inputs: Floats, most: int) -> tuple[Floats, Floats, float]:
+    """The height of each bump (columns) at each row, with the bumps' centres and their sharpness."""
+    count, size = inputs.shape
+    centres = inputs[np.linspace(0, count - 1, min(count, most)).astype(int)]
+    sharpness = 1 / (_WIDTH * 2 * inputs.var(axis=0).sum() / size**0.25 + 1e-9)
+    squares = (inputs**2).sum(axis=1)[:, None] + (centres**2).sum(axis=1) - 2 * inputs @ centres.T
+    return np.exp(-sharpness * squares), centres, sharpness

@@ -1,0 +1,1 @@
+"""Whether one series helps to predict another, beyond everything else that does."""
