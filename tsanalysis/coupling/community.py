@@ -10,8 +10,9 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.record import Record
-from tsanalysis.core.series import Floats, Series, as_series, is_pandas
+from tsanalysis.core.series import Floats, as_series, is_pandas
 from tsanalysis.core.support import is_constant
+from tsanalysis.reading.several import fault_of
 
 _ENOUGH_TIMES = 100
 
@@ -20,7 +21,7 @@ def read_community(source: Any, step: float | None) -> tuple[Record, tuple[str, 
     """Read the source, leave out what is not a species, and line the rest up in time. Notes say what was left out."""
     species, notes = {}, []
     for name, column in _columns(source).items():
-        if fault := _fault(column):
+        if fault := fault_of(column):
             notes.append(f"{name} was left out: {fault}.")
         else:
             species[str(name)] = as_series(column, step)
@@ -61,22 +62,3 @@ def _columns(source: Any) -> Mapping[Any, Any]:
     raise InputError(
         f"Pass the species as a file name, a DataFrame or a dict of name to series, not a {type(source).__name__}."
     )
-
-
-def _fault(column: Any) -> str | None:
-    if getattr(getattr(column, "dtype", None), "kind", "f") in "mM":
-        return "it holds times"
-    try:
-        values = (column if isinstance(column, Series) else Series(_bare(column))).values
-    except InputError:
-        return "it is not a series of numbers"
-    if np.isnan(values).all() or is_constant(values):
-        return "it does not vary"
-    rises = np.diff(values)
-    if len(rises) > 1 and rises[0] > 0 and np.allclose(rises, rises[0], rtol=1e-6, atol=0):
-        return "it rises evenly, as time does"
-    return None
-
-
-def _bare(column: Any) -> Any:
-    return column.astype(object).where(column.notna(), np.nan) if hasattr(column, "notna") else column

@@ -1,10 +1,11 @@
-"""An analysis as a few lines of text."""
+"""Results as a few lines of text."""
 
 import textwrap
 
+from tsanalysis.core.phrases import number
 from tsanalysis.report import views
 from tsanalysis.report.findings import cautions, key_figures
-from tsanalysis.report.style import printable
+from tsanalysis.report.style import aligned, printable
 from tsanalysis.report.views import Data
 from tsanalysis.report.views.verdict import headline
 
@@ -24,3 +25,10 @@ def analysis_text(data: Data) -> str:
         for name, text in rows
     ]
     return "\n".join(lines)
+
+
+def text_table(data: Data) -> str:
+    """The table of a result's view."""
+    header, rows = views.view_of(data).table(data)
+    cells = [[number(cell) if isinstance(cell, float) else printable(str(cell)) for cell in row] for row in rows]
+    return aligned(header, cells)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tsanalysis.core.files import write_file
+from tsanalysis.core.progress import Progress
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, plain, presentation
 from tsanalysis.core.series import Series, SeriesLike
@@ -17,8 +18,6 @@ from tsanalysis.topology.regime.decision import regime
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -11,7 +11,6 @@ from tsanalysis.cli.options import READING, is_table, reading_options, refuse_op
 from tsanalysis.cli.repeat import command_line
 from tsanalysis.cli.system_options import system_options, system_settings
 from tsanalysis.core.envelope import envelope
-from tsanalysis.core.phrases import number
 
 _CHOOSING = ("preset", "set", "dimensional", "start")
 _RANKING = ("delay", "dimension", "neighbours", "noise", "seed")
@@ -43,6 +42,7 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     from tsanalysis.core.files import check_writable, write_file
     from tsanalysis.coupling.species import rank_species
     from tsanalysis.report import views
+    from tsanalysis.report.terminal import text_table
 
     path = Path(source)
     measured = is_table(source)
@@ -63,7 +63,7 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
     if as_json:
         click.echo(envelope({**data, "report": report and str(report)}))
     else:
-        lines = [views.summary(data)] if ranking.reason else [_finding(data), "", *_table(data)]
+        lines = [views.summary(data)] if ranking.reason else [_finding(data), "", text_table(data)]
         click.echo("\n".join([*lines, *data["notes"], *([f"Report: {report}"] if report else [])]))
 
 
@@ -105,12 +105,3 @@ def _finding(data: dict[str, Any]) -> str:
     if best == len(data["species"]):
         return "The data do not single out a species to count."
     return f"Count {' or '.join(data['ranking'][:best])} to learn most about the other species."
-
-
-def _table(data: dict[str, Any]) -> list[str]:
-    from tsanalysis.report.views.species import table
-
-    header, rows = table(data)
-    cells = [header, *([number(cell) if isinstance(cell, float) else str(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, fields
 from functools import partial
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.files import write_file
+from tsanalysis.core.progress import Progress
 from tsanalysis.core.series import Series
 from tsanalysis.core.threads import thread_count
 from tsanalysis.reading.found import Found, Unreadable
@@ -26,7 +27,6 @@ from tsanalysis.study.settings import Settings, checked_settings
 if TYPE_CHECKING:
     import pandas as pd
 
-Progress = Callable[[str, int, int], None]
 Entry = dict[str, Any]
 
 _SETTINGS = [setting.name for setting in fields(Settings)]

@@ -104,11 +104,12 @@ class _Test:
         beyond = np.sqrt(chi_squares) - np.sqrt(NEGLIGIBLE * max(rows - MANY_ROWS, 0) * min(rows / 3000, 1))
         return np.asarray(chdtrc(self.ranks, np.maximum(beyond, 0) ** 2))
 
-    def strength(self, group: int) -> list[float]:
+    def strength(self, group: int) -> tuple[float, float, float]:
         """The share explained, less what chance gives, with its interval."""
         share, rank, spare = self.shares[group], self.ranks[group], self.spare[group]
         size = np.arctanh(np.sqrt(max(1 - (1 - share) * (spare + rank) / spare, 0)))
-        return (np.tanh(np.maximum(size + np.array([0, -Z, Z]) / np.sqrt(spare), 0)) ** 2).tolist()
+        value, low, high = (np.tanh(np.maximum(size + np.array([0, -Z, Z]) / np.sqrt(spare), 0)) ** 2).tolist()
+        return value, low, high
 
     def _unevenness(self) -> Floats:
         """How much larger the left-out errors are at the rows that carry the finding. One shared outlier is no link."""
@@ -152,7 +153,7 @@ def _response(fit: Stepwise, background: Background, cause: Column, form: Floats
     errors = fit.residuals - left @ slopes
     # Values of the cause that occurred, evenly spread over all but its extremes.
     plain = cause.plain[earlier]
-    wanted = np.linspace(*np.quantile(plain, [0.02, 0.98]), _CURVE_POINTS)
+    wanted = np.linspace(np.quantile(plain, 0.02), np.quantile(plain, 0.98), _CURVE_POINTS)
     at = np.array(list(dict.fromkeys(np.abs(plain[:, None] - wanted).argmin(axis=0))))
     doubt = Z * np.sqrt(((terms[at] @ inverse) * terms[at]).sum(axis=1) * (errors @ errors) / max(fit.spare - 2, 1))
     logarithmic, values = effect.transform.kind == "log", cause.transform.inverse(cause.states[earlier])

@@ -129,8 +129,8 @@ def trend_terms(length: int) -> Terms:
 def season_terms(length: int, period: float, kind: str) -> Terms:
     """The wave of this period, alone and with more and more of its harmonics."""
     angles = 2 * np.pi * np.arange(length)[:, None] / period * np.arange(1, min(int(period / 2), _MOST_HARMONICS) + 1)
-    waves = np.stack([np.cos(angles), np.sin(angles)], axis=2)
-    return {(kind, period, count): waves[:, :count].reshape(length, -1) for count in range(1, waves.shape[1] + 1)}
+    waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(length, -1).astype(float)
+    return {(kind, period, count): waves[:, : 2 * count] for count in range(1, angles.shape[1] + 1)}
 
 
 def other_terms(name: str, column: Column, effect: Column, lags: range) -> Terms:
