@@ -2,6 +2,7 @@ from .benchmark.planning import plan as plan
 from .benchmark.scoring import score as score
 from .core.errors import InputError as InputError
 from .core.series import Series as Series
+from .coupling.links.search import links as links
 from .coupling.species import rank_species as rank_species
 from .forecasting.forecast import forecast as forecast
 from .forecasting.prediction import prediction as prediction

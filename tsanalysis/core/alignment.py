@@ -49,7 +49,7 @@ def on_axis(axis: Series, series: Series, length: int | None = None) -> Series:
             f"{series.name} has a value every {amount(series.step, series.unit)}, which is less often than "
             f"{axis.name} has"
         )
-    positions = _positions(axis, series, ratio)[seen]
+    positions = positions_on(axis, series, ratio)[seen]
     places = np.floor(positions + (0.5 if ratio == 1 else ratio / 100))
     inside = (places >= 0) & (places < length)
     counts = np.bincount(places[inside].astype(np.int64), minlength=length)
@@ -68,7 +68,7 @@ def alignment_note(axis: Series, series: Series) -> tuple[str, ...]:
     if _is_bare(axis) != _is_bare(series) or (_is_bare(axis) and len(series) < len(axis)):
         bare = series if _is_bare(series) else axis
         return (f"{bare.name} has no times, so {series.name} and {axis.name} were matched from their first values.",)
-    offset = _positions(axis, series, ratio)[0]
+    offset = positions_on(axis, series, ratio)[0]
     if abs(offset - round(offset)) > 0.1:
         return (f"{series.name} was not measured when {axis.name} was. Each value went to the nearest time.",)
     return ()
@@ -91,7 +91,7 @@ def lined_up(columns: Mapping[str, Series]) -> tuple[Record, tuple[str, ...]]:
     return Record([placed]).stretch(max(at[0] for at in seen), min(at[-1] for at in seen) + 1), notes
 
 
-def _positions(axis: Series, series: Series, ratio: float) -> Floats:
+def positions_on(axis: Series, series: Series, ratio: float) -> Floats:
     """The time of each sample, in steps of the axis from its start."""
     counted: Floats = ratio * np.arange(len(series), dtype=np.float64)
     if _is_bare(axis) or _is_bare(series):

@@ -18,6 +18,7 @@ from tsanalysis.reading.found import Unreadable, with_distinct_names, without_em
 from tsanalysis.reading.meanings import time_role
 from tsanalysis.reading.words import listed, quoted
 
+DOES_NOT_VARY = "it does not vary"
 RISES_EVENLY = "it rises evenly, as time does"
 
 
@@ -42,6 +43,11 @@ class Several:
             else:
                 series[name] = replace(as_series(column, step), name=name)
         return cls(series, unusable, tuple(columns))
+
+    @classmethod
+    def read(cls, source: Any, **options: Any) -> Several:
+        """From a file, with the options of `read`."""
+        return cls.of(_found(source, options))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -71,7 +77,7 @@ def fault_of(column: Any) -> str | None:
     except InputError:
         return "it is not a series of numbers"
     if np.isnan(values).all() or is_constant(values):
-        return "it does not vary"
+        return DOES_NOT_VARY
     rises = np.diff(values)
     if len(rises) > 1 and rises[0] > 0 and np.allclose(rises, rises[0], rtol=1e-6, atol=0):
         return RISES_EVENLY
@@ -80,10 +86,7 @@ def fault_of(column: Any) -> str | None:
 
 def _columns(source: Any) -> dict[str, Any]:
     if isinstance(source, str | os.PathLike) or (is_pandas(source, "DataFrame") and _needs_reading(source)):
-        from tsanalysis.reading.options import Options
-        from tsanalysis.reading.read import find_series
-
-        return {item.name: item for item in without_empty(find_series(source, Options()))}
+        return _found(source, {})
     if isinstance(source, Mapping):
         pairs = [(str(name), column) for name, column in source.items()]
     elif is_pandas(source, "DataFrame"):
@@ -99,6 +102,13 @@ def _columns(source: Any) -> dict[str, Any]:
         )
     names = with_distinct_names(Unreadable(name) for name, _ in pairs)
     return {item.name: column for item, (_, column) in zip(names, pairs, strict=True)}
+
+
+def _found(source: Any, options: dict[str, Any]) -> dict[str, Any]:
+    from tsanalysis.reading.options import Options
+    from tsanalysis.reading.read import find_series
+
+    return {item.name: item for item in without_empty(find_series(source, Options.checked(**options)))}
 
 
 def _needs_reading(frame: Any) -> bool:

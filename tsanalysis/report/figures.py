@@ -64,6 +64,7 @@ def images(data: Data) -> list[str]:
     view = views.view_of(data)
     drawn = [_image(view.draw, data, getattr(view, "PROJECTION", None))]
     drawn += [_image(draw, data, None) for draw in getattr(view, "MORE_FIGURES", ())]
+    drawn += [image for part in (view.parts(data) if hasattr(view, "parts") else ()) for image in images(part)]
     return [image for image in drawn if image]
 
 

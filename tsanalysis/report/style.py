@@ -61,6 +61,16 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
+def label(name: str, most: int = 28) -> str:
+    """The same, with the middle of a long name left out. Long names often differ only at their ends."""
+    return literal(name if len(name) <= most else f"{name[: most // 2]}…{name[-((most - 1) // 2) :]}")
+
+
+def time_label(data: Mapping[str, Any]) -> str:
+    """For an axis of time, which a dated result counts from its origin."""
+    return literal(f"time ({data['unit']}{' since ' + data['origin'] if data['origin'] else ''})")
+
+
 def mark_estimate(ax: Axes, data: Mapping[str, Any], name: str) -> None:
     """Mark a result's value across the figure, with its interval."""
     ax.axhspan(data["low"], data["high"], color=RED, alpha=0.15, linewidth=0)

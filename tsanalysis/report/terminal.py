@@ -32,3 +32,9 @@ def text_table(data: Data) -> str:
     header, rows = views.view_of(data).table(data)
     cells = [[number(cell) if isinstance(cell, float) else printable(str(cell)) for cell in row] for row in rows]
     return aligned(header, cells)
+
+
+def result_text(data: Data) -> str:
+    """One result's finding, its table and its notes."""
+    finding, *notes = (textwrap.fill(printable(text), _WIDTH) for text in (views.summary(data), *data["notes"]))
+    return "\n\n".join([finding, *([text_table(data)] if views.drawable(data) else []), *notes])

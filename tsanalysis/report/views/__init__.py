@@ -9,7 +9,8 @@ A view defines:
 - `draw(data, ax)`: the main figure;
 - optionally `CURVE`, the key whose entries make the figure, or else `drawable(data) -> bool`. Without either, a result
   is drawn whenever it has no reason;
-- optionally `MORE_FIGURES` (further functions like `draw`), `PROJECTION` ("3d") and `table(data) -> (header, rows)`.
+- optionally `MORE_FIGURES` (further functions like `draw`), `PROJECTION` ("3d") and `table(data) -> (header, rows)`;
+- optionally `parts(data)`: the results within this one whose figures follow its own.
 """
 
 from collections.abc import Mapping

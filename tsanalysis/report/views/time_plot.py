@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsanalysis.core.phrases import duration
-from tsanalysis.report.style import BLUE, Axes, floats, literal
+from tsanalysis.report.style import BLUE, Axes, floats, literal, time_label
 from tsanalysis.report.views import Data
 
 KIND = "time_plot"
@@ -33,7 +33,7 @@ def _line(data: Data, ax: Axes, times: list[float], values: list[float | None]) 
     known = np.pad(np.isfinite(heights), 1)
     dotted = known[1:-1] & (few | ~(known[:-2] | known[2:]))
     ax.plot(times, heights, color=BLUE, linewidth=1.2 if few else 0.7, marker=".", markevery=dotted.tolist())
-    ax.set_xlabel(literal(f"time ({data['unit']}{' since ' + data['origin'] if data['origin'] else ''})"))
+    ax.set_xlabel(time_label(data))
     ax.set_ylabel(literal(data["name"]))
 
 

@@ -25,7 +25,7 @@ FEWEST_ROWS = 15
 # Charges beyond the corrected AIC. A period found in the data was the best of many. Other columns enter easily,
 # because one that is wrongly left out makes a false link.
 _CHARGES: dict[object, float] = {"own": 1.0, "trend": 2.0, "season": 7.0, "calendar": 0.0, "column": -1.0}
-_MOST_RIVALS = 12
+MOST_RIVALS = 12
 # Populations grow by factors, so the data's own scale must win by this much log-likelihood.
 _LOG_LEAD = 6.0
 # Where a cause lacks less than this share of the rows, its gaps are filled rather than the rows dropped.
@@ -108,7 +108,7 @@ class Background:
     @cached_property
     def _rivals(self) -> list[str]:
         """The other columns, or of many those that help most by themselves."""
-        if len(self.others) <= _MOST_RIVALS:
+        if len(self.others) <= MOST_RIVALS:
             return list(self.others)
         alone = self._grown(*self._own)
 
@@ -117,7 +117,7 @@ class Background:
             groups = np.stack([self.effect.past(form, *self.lags[name]) for form in forms], axis=2)
             return float(alone.gains(groups[self.rows])[0].max())
 
-        return sorted(self.others, key=gain)[-_MOST_RIVALS:]
+        return sorted(self.others, key=gain)[-MOST_RIVALS:]
 
     def _seasons(self, column: Column) -> Terms:
         return season_terms(len(column.values), column.period, "season") if column.period else {}

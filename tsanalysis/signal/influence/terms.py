@@ -96,6 +96,11 @@ class Column:
         return np.nan_to_num(lagged(values, self.stride * np.array(lags)), nan=values.mean())
 
 
+def usual_lags(effect: Floats, most: int | None = None, *, from_outside: bool = False) -> range:
+    """The lags at which a cause is tried. Within one step, only what comes from outside has a known direction."""
+    return range(0 if from_outside else 1, (most or (6 if np.isfinite(effect).sum() >= MANY_ROWS else 3)) + 1)
+
+
 def own_terms(column: Column) -> tuple[Floats, Terms]:
     """Those that every model of the column has, and those that it may have."""
     first, second, third, fourth = column.past(column.states, 1, 2, 3, 4).T
@@ -122,14 +127,14 @@ def any_shape(inputs: Floats) -> Floats:
 
 
 def trend_terms(length: int) -> Terms:
-    curves = np.polynomial.legendre.legvander(np.linspace(-1, 1, length), 5)
+    curves = np.polynomial.legendre.legvander(np.linspace(-1, 1, length), 5).astype(float)
     return {("trend", degree): curves[:, 1 : degree + 1] for degree in (1, 2, 3, 5)}
 
 
 def season_terms(length: int, period: float, kind: str) -> Terms:
     """The wave of this period, alone and with more and more of its harmonics."""
     angles = 2 * np.pi * np.arange(length)[:, None] / period * np.arange(1, min(int(period / 2), _MOST_HARMONICS) + 1)
-    waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(length, -1).astype(float)
+    waves = np.stack([np.cos(angles), np.sin(angles)], axis=2).reshape(length, -1)
     return {(kind, period, count): waves[:, : 2 * count] for count in range(1, angles.shape[1] + 1)}
 
 

@@ -1,0 +1,1 @@
+"""Which series help to predict which."""

@@ -1,0 +1,1 @@
+"""Views of a community: its series, its web and each link."""
