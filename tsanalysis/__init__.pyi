@@ -2,6 +2,7 @@ from .benchmark.planning import plan as plan
 from .benchmark.scoring import score as score
 from .core.errors import InputError as InputError
 from .core.series import Series as Series
+from .coupling.cross_mapping.run import cross_map as cross_map
 from .coupling.links.search import links as links
 from .coupling.species import rank_species as rank_species
 from .forecasting.forecast import forecast as forecast
@@ -31,6 +32,7 @@ from .space.dimension import cao as cao
 from .space.dimension import false_neighbours as false_neighbours
 from .space.local_dimension import local_dimension as local_dimension
 from .space.portrait import attractor as attractor
+from .space.state_space import reconstruct as reconstruct
 from .study.analysis import analyse as analyse
 from .topology.control.design import design_control as design_control
 from .topology.orbits.periodic import periodic_orbits as periodic_orbits

@@ -147,11 +147,15 @@ def smap_predictions(points: Floats, coefficients: Floats) -> Floats:
     return np.einsum("pj,pjr->pr", points, coefficients[:, :-1]) + coefficients[:, -1]
 
 
+def simplex_weights(near: Floats) -> Floats:
+    """exp(-d / nearest d), for rows of distances that begin with the nearest. Exact matches take all the weight."""
+    return np.exp(-near / np.maximum(near[:, :1], 1e-12))
+
+
 def simplex_predictions(apart: Floats, targets: Floats, dimension: int) -> Floats:
-    """The mean target of the `dimension` + 1 nearest rows, weighted by exp(-d / nearest d)."""
+    """The mean target of the `dimension` + 1 nearest rows, under `simplex_weights`."""
     nearest = nearest_of(apart, dimension + 1)
-    near = np.take_along_axis(apart, nearest, axis=1)
-    weights = np.exp(-near / np.maximum(near[:, :1], 1e-12))
+    weights = simplex_weights(np.take_along_axis(apart, nearest, axis=1))
     return (weights * targets[nearest]).sum(axis=1) / weights.sum(axis=1)
 
 

@@ -15,6 +15,7 @@ from tsanalysis.core.support import bridged, is_constant, runs_of, shortfall
 from tsanalysis.core.transform import usual_transforms
 from tsanalysis.signal.autoregression import best_transform
 from tsanalysis.signal.correlation import memory_of
+from tsanalysis.signal.periods.harmonics import Cycle
 from tsanalysis.signal.periods.lines import strongest_period
 from tsanalysis.signal.periods.seasons import calendar_season, season_of
 from tsanalysis.signal.regression import least_squares
@@ -105,6 +106,23 @@ def iaaft(values: Floats, count: int, rng: np.random.Generator) -> Floats:
     return copies
 
 
+def phase_surrogates(values: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """Series with the spectrum and the gaps of the values but random phases, a row each."""
+    spectrum = np.fft.rfft(bridged(values))
+    turns = np.exp(2j * np.pi * rng.random((count, len(spectrum))))
+    # The mean has no phase, and a period of two samples has only a sign.
+    turns[:, 0] = 1
+    if len(values) % 2 == 0:
+        turns[:, -1] = np.copysign(1, turns[:, -1].real)
+    return np.where(np.isfinite(values), np.fft.irfft(spectrum * turns, len(values)), np.nan)
+
+
+def seasonal_surrogates(values: Floats, season: float, count: int, rng: np.random.Generator) -> Floats:
+    """The mean course of a season of this many samples, plus `phase_surrogates` of the departures from it."""
+    usual = _seasonal_cycle(season, len(values)).fitted(values)
+    return usual + phase_surrogates(values - usual, count, rng)
+
+
 def nonlinear_gains(copies: Floats, waves: Floats) -> Floats:
     """For each row, the share of the error of a linear fit on its lags and on `waves` that polynomial terms remove."""
     length = copies.shape[1]
@@ -130,13 +148,17 @@ def _with_surrogates(
     """The series above its surrogates, all with its gaps, and the regressors that depend on time alone."""
     times, seen = np.arange(len(values), dtype=float), np.isfinite(values)
     states = best_transform(values).forward(values) if season else _most_linear(values)
-    waves = season_of(season, min(6, len(values) // 12)).design(times) if season else np.ones((len(values), 1))
+    waves = _seasonal_cycle(season, len(values)).design(times) if season else np.ones((len(values), 1))
     usual = waves @ least_squares(waves[seen], states[seen])
     # Short gaps are bridged only to give the surrogates a spectrum.
     anomalies = bridged(states - usual)
     kept = _matching_ends(anomalies)
     copies = usual[kept] + np.vstack([anomalies[kept], iaaft(anomalies[kept], count, rng)])
     return np.where(seen[kept], copies, np.nan), waves[kept]
+
+
+def _seasonal_cycle(season: float, length: int) -> Cycle:
+    return season_of(season, min(6, length // 12))
 
 
 def _most_linear(values: Floats) -> Floats:
