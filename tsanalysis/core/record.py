@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.series import Floats, Ints, Series, SeriesLike, as_series
+from tsanalysis.core.series import Coordinates, Embedding, Floats, Ints, Series, SeriesLike, as_series, embedding_of
 
 Arguments = ParamSpec("Arguments")
 Output = TypeVar("Output")
@@ -21,11 +22,12 @@ Output = TypeVar("Output")
 class Record:
     """For each site, the same columns on one time axis. All share one step. The first column is the one studied.
 
+    With `coordinates`, all columns are studied together, and every state opens with those (column, lag) pairs.
     A record also keeps whatever `once` has computed from it, for as long as the record lives.
     """
 
-    def __init__(self, sites: Iterable[Iterable[Series]]) -> None:
-        self.sites = tuple(map(tuple, sites))
+    def __init__(self, sites: Iterable[Iterable[Series]], coordinates: Coordinates | None = None) -> None:
+        self.sites, self.coordinates = tuple(map(tuple, sites)), coordinates
         steps = sorted({site[0].step for site in self.sites})
         if not np.isclose(steps[0], steps[-1], atol=0):
             raise InputError(f"Replicates must share one step, but these have steps {steps}. Fit them separately.")
@@ -33,7 +35,7 @@ class Record:
         self._locks: dict[Hashable, threading.Lock] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Record, (self.sites,)
+        return Record, (self.sites, self.coordinates)
 
     @classmethod
     def of_replicates(cls, series: SeriesLike, step: float | None = None) -> Record:
@@ -44,6 +46,11 @@ class Record:
             series = list(series.values())
         several = isinstance(series, list | tuple) and len(series) > 0 and all(np.ndim(part) > 0 for part in series)
         return cls([as_series(part, step)] for part in (series if several else [series]))
+
+    @classmethod
+    def of_embedding(cls, embedding: Embedding, step: float | None = None) -> Record:
+        """All the columns of a reconstruction."""
+        return cls([[as_series(column, step) for column in embedding.columns]], embedding.coordinates)
 
     @classmethod
     def of_columns(cls, columns: Mapping[str, Series]) -> Record:
@@ -81,6 +88,14 @@ class Record:
     def names(self) -> tuple[str, ...]:
         return tuple(column.name for column in self.sites[0])
 
+    @property
+    def studied(self) -> list[Record]:
+        """A record for each column that is studied, in which that column comes first."""
+        if self.coordinates is None:
+            return [self]
+        columns = range(len(self.names))
+        return self.keep(Record, lambda: [Record([site[column]] for site in self.sites) for column in columns])
+
     def joined(self, gap: int = 0, column: int = 0) -> Floats:
         """A column with its sites end to end, and `gap` missing values between them for no lag to cross."""
         return _end_to_end([site[column].values for site in self.sites], gap, np.nan)
@@ -97,7 +112,7 @@ class Record:
             first = datetime.fromisoformat(time) if isinstance(time, str) else time
             return replace(series, values=series.values[start:stop], start=first)
 
-        return Record(map(cut, site) for site in self.sites)
+        return Record((map(cut, site) for site in self.sites), self.coordinates)
 
     def keep(self, key: Hashable, compute: Callable[[], Output]) -> Output:
         """What was kept under this key, computed now if nothing was. A second thread waits for the first."""
@@ -126,6 +141,34 @@ def once(function: Callable[Arguments, Output]) -> Callable[Arguments, Output]:
         return arguments[0].keep((function, arguments[1:], given), lambda: function(*arguments, **settings))
 
     return shared
+
+
+def takes_reconstruction(
+    *, several: bool = False, dimension: bool = False
+) -> Callable[[Callable[Arguments, Output]], Callable[Arguments, Output]]:
+    """Handed a result of `ts.reconstruct`, the tool runs with the settings given there, unless the call has its own.
+
+    It gets all the columns if it can use `several`. A delay or Theiler window that was chosen from the data is not
+    handed on: the tool comes to the same by the same rule, and keeps its right to refuse. A chosen dimension is, if the
+    tool's `dimension` counts coordinates.
+    """
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        parameters = inspect.signature(function).parameters
+
+        @wraps(function)
+        def tool(series: SeriesLike, *arguments: Any, **settings: Any) -> Any:
+            if embedding := embedding_of(series):
+                chosen = {"dimension": embedding.chosen.get("dimension")} if dimension else {}
+                for name, value in {**chosen, **embedding.given}.items():
+                    if name in parameters and settings.get(name) is None:
+                        settings[name] = value
+                series = Record.of_embedding(embedding, settings.pop("step", None)) if several else embedding.series
+            return function(series, *arguments, **settings)
+
+        return tool
+
+    return decorate
 
 
 def at_times_of(axis: Series, series: Series) -> Floats:

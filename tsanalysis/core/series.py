@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from numbers import Real
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.calendar import SECONDS
 from tsanalysis.core.sampling.grid import Grid, grid_for
 from tsanalysis.core.sampling.index import index_times
 
@@ -20,6 +21,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 # A Series, a list, an array of any numeric type or a pandas Series.
 SeriesLike: TypeAlias = Any
+# The (column, lag) of each coordinate of a state.
+Coordinates: TypeAlias = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +92,44 @@ class Series:
         return [date.date().isoformat() if whole_days else date.isoformat() for date in dates]
 
 
+@dataclass(frozen=True, eq=False)
+class Embedding:
+    """What tools take from a result of `ts.reconstruct`: its aligned columns, and the settings `given` or `chosen`.
+
+    Every state opens with the `coordinates`. They are None where delay and dimension say all, as for one plain series.
+    """
+
+    columns: tuple[Series, ...]
+    coordinates: Coordinates | None
+    given: Mapping[str, int]
+    chosen: Mapping[str, int]
+
+    @property
+    def series(self) -> Series:
+        """The only column."""
+        if len(self.columns) > 1:
+            raise InputError(
+                f"This takes one series, and the reconstruction has {len(self.columns)} columns. Pass one of them, "
+                f"such as {self.columns[0].name!r}. Several at once go to lyapunov, correlation_dimension, divergence, "
+                "prediction, LocalPolynomial and SMap."
+            )
+        return self.columns[0]
+
+
+def embedding_of(source: Any) -> Embedding | None:
+    """That of a result of `ts.reconstruct`, and None for anything else."""
+    workings = getattr(source, "workings", None)
+    return workings if isinstance(workings, Embedding) else None
+
+
 def as_series(series: SeriesLike, step: float | None = None) -> Series:
     """Any accepted form as a Series.
 
     `step` replaces the step that the input carries. For an uneven pandas index it is the step of the grid.
     """
     check_step(step)
+    if embedding := embedding_of(series):
+        series = embedding.series
     if is_pandas(series, "DataFrame"):
         if series.shape[1] != 1:
             raise InputError(f"A table of {series.shape[1]} columns is not one series. Pass one column of it.")
@@ -109,6 +144,16 @@ def as_series(series: SeriesLike, step: float | None = None) -> Series:
         return series
     start = 0.0 if isinstance(series.start, datetime) else series.start
     return replace(series, step=step, start=start, unit="time unit" if series.unit == "sample" else series.unit)
+
+
+def time_array(series: Series, positions: Ints) -> np.ndarray:
+    """`Series.times_at` as an array, of numbers or of dates, and quick for many positions."""
+    if not isinstance(series.start, datetime):
+        return series.start + series.step * positions
+    if series.unit not in SECONDS:
+        return np.array(series.times_at(positions), dtype="M8[us]")
+    elapsed = np.rint(positions * series.step * SECONDS[series.unit] * 1e6).astype("m8[us]")
+    return np.asarray(np.datetime64(series.start.replace(tzinfo=None), "us") + elapsed)
 
 
 def is_pandas(value: Any, kind: str) -> bool:

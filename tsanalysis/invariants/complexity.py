@@ -12,7 +12,7 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.intervals import interval, jackknife_error, student
-from tsanalysis.core.record import as_record
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
 from tsanalysis.core.settings import check_settings
@@ -33,6 +33,7 @@ class Complexity(Estimate, kind="complexity"):
     log_sizes: Floats = empty()
 
 
+@takes_reconstruction()
 @estimator(Complexity, measure=_ENTROPY)
 def sample_entropy(
     series: SeriesLike, *, step: float | None = None, dimension: int | None = None, tolerance: float = 0.2

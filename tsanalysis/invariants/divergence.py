@@ -7,18 +7,17 @@ import numpy as np
 
 from tsanalysis.core.errors import check_whole
 from tsanalysis.core.intervals import Z, interval
-from tsanalysis.core.record import as_record
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.settings import check_settings
-from tsanalysis.core.support import resolution
 from tsanalysis.core.thinning import stratified
 from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 
 _LEAST_VALUES = 500
 _LEAST_PAIRS, _MOST_PAIRS = 100, 1500
-_DIMENSION = 6
+_DIMENSION, _FEWEST_LAGS = 6, 3
 _LAGS = 80
 _BLOCKS = 8
 
@@ -53,6 +52,7 @@ class Pairs:
         return _mean(self.log_distances(lag))
 
 
+@takes_reconstruction(several=True, dimension=True)
 @estimator(Divergence)
 def divergence(
     series: SeriesLike,
@@ -88,10 +88,10 @@ def divergence(
 
 def nearest_pairs(space: Reconstruction, dimension: int | None = None) -> Pairs:
     """Pairs from the first three quarters of the series."""
-    space, reach = space.embedded(dimension or _DIMENSION), len(space.values) // 4
+    space, reach = space.embedded(dimension or max(_DIMENSION, _FEWEST_LAGS * space.width)), len(space.values) // 4
     times = require_states(space.times[space.times < len(space.values) - reach], _LEAST_PAIRS)
     own = stratified(times, _MOST_PAIRS)
-    floor = float(np.clip(resolution(space.values) / 4, 1e-9, 0.02))
+    floor = float(np.clip(space.resolution / 4, 1e-9, 0.02))
     return Pairs(space, own, require_neighbours(space, own, 1, times)[0][:, 0], reach, floor)
 
 
@@ -103,7 +103,7 @@ def _saturation(pairs: Pairs) -> int:
         return pairs.reach
     start, top = np.nanmin(curve), np.nanmax(curve)
     reached = lags[np.argmax(curve >= start + 0.85 * (top - start))]
-    return int(max(1.5 * reached, 2 * pairs.space.dimension * pairs.space.delay))
+    return int(max(1.5 * reached, 2 * (pairs.space.span + pairs.space.delay)))
 
 
 def _slope(times: Floats, distances: Floats, curve: Floats, settled: np.ndarray) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The range of radii and dimensions in which correlation sums follow one power law."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,12 +34,13 @@ class Region:
     dimensions: tuple[int, ...]
 
 
-def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region:
-    """The flattest long stretch of local slopes shared by three successive dimensions.
+def scaling_region(counts: Ints, radii: Floats, resolution: float, dimensions: Sequence[int]) -> Region:
+    """The flattest long stretch of local slopes shared by three successive ones of these dimensions.
 
     `counts` come from `count_pairs`. The interval joins a jackknife over its blocks to the scatter of local slopes,
     because the pairs are far from independent and a regression's own interval would be much too narrow.
     """
+    counts = counts[:, :, np.array(dimensions) - 1]
     pairs = counts.sum(axis=(0, 1))
     usable = (pairs >= _LEAST_PAIRS) & (pairs <= _LARGEST_SHARE * pairs[:, -1:])
     usable &= radii >= _LEAST_RESOLUTIONS * resolution
@@ -49,7 +51,7 @@ def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region:
         raise Refusal(
             "too few close pairs lie above the data's resolution to show a slope over a fourfold range of radii"
         )
-    smooth = [trial for trial in trials if trial.roughness < _ROUGHEST and trial.slope < trial.lowest + 0.6]
+    smooth = [each for each in trials if each.roughness < _ROUGHEST and each.slope < dimensions[each.lowest] - 1 + 0.6]
     if not smooth:
         raise Refusal(
             "the slope keeps changing with the radius or growing with the embedding dimension, as it does for noise"
@@ -71,8 +73,7 @@ def scaling_region(counts: Ints, radii: Floats, resolution: float) -> Region:
     finer = [trial.slope for trial in smooth if trial.first <= best.first and trial.last <= best.last]
     finer = [slope] if abs(slope - 1) < 0.06 else finer
     low, high = min(slope - half_width, *finer), max(slope + half_width, *finer)
-    dimensions = tuple(range(best.lowest + 1, best.lowest + 1 + _TOGETHER))
-    return Region(slope, float(max(low, 0)), float(high), best.first, best.last, dimensions)
+    return Region(slope, float(max(low, 0)), float(high), best.first, best.last, tuple(dimensions[rows]))
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,9 @@ class _Trial:
 
 
 def _trials(slopes: Floats) -> list[_Trial]:
-    """Every stretch whose slopes, each over an octave, are all known. Rows count dimensions from 0."""
+    """Every stretch whose slopes, each over an octave, are all known. Each row is a dimension."""
     trials = []
-    for lowest in range(1, len(slopes) - _TOGETHER + 1):
+    for lowest in range(len(slopes) - _TOGETHER + 1):
         for first in range(slopes.shape[1]):
             for last in range(first + _SHORTEST, min(first + _LONGEST + 1, slopes.shape[1] + _PER_OCTAVE), 2):
                 block = slopes[lowest : lowest + _TOGETHER, first : last - _PER_OCTAVE + 1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tsanalysis.core.errors import InputError, Refusal, check_whole
-from tsanalysis.core.record import as_record
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Result, empty, estimator, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.settings import MOST_NEIGHBOURS, check_settings
@@ -44,6 +44,7 @@ class NoiseReduction(Result, kind="noise_reduction"):
         return self.workings
 
 
+@takes_reconstruction()
 @estimator(NoiseReduction)
 def reduce_noise(
     series: SeriesLike,

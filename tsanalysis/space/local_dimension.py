@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsanalysis.core.errors import Refusal
-from tsanalysis.core.record import as_record, once
+from tsanalysis.core.record import as_record, once, takes_reconstruction
 from tsanalysis.core.result import Result, empty, estimator
 from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.settings import check_settings
@@ -32,6 +32,7 @@ class LocalDimension(Result, kind="local_dimension"):
     shares: Floats = empty((0, 0))
 
 
+@takes_reconstruction()
 @once
 @estimator(LocalDimension)
 def local_dimension(
@@ -83,6 +84,6 @@ def _prediction_errors(space: Reconstruction) -> Floats:
         weights = closeness(offsets[:, :count])
         turned = offsets[:, :count] @ principal_axes(offsets[:, :count], weights)
         fits = (values_at_origin(turned[..., : d + 1], misses[:, :count], weights, 1) for d in range(space.dimension))
-        return [np.abs(fit[:, 0]) for fit in fits]
+        return [np.abs(fit).max(axis=1) for fit in fits]
 
     return np.array(map_threads(errors, _NEIGHBOURS))

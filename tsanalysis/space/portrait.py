@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsanalysis.core.lags import lagged
-from tsanalysis.core.record import as_record
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.settings import check_settings
@@ -42,6 +42,7 @@ class TimePlot(Result, kind="time_plot"):
     detail: Floats
 
 
+@takes_reconstruction()
 def attractor(series: SeriesLike, *, step: float | None = None, delay: int | None = None) -> Attractor:
     """The series in three delay coordinates (Takens 1981)."""
     check_settings(delay=delay)

@@ -11,7 +11,8 @@ import numpy as np
 from tsanalysis.core.errors import Refusal
 from tsanalysis.core.lags import Lags, complete_times, lagged
 from tsanalysis.core.record import Record, once
-from tsanalysis.core.series import Floats, Ints, Series
+from tsanalysis.core.series import Coordinates, Floats, Ints, Series
+from tsanalysis.core.support import resolution
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import Transform
 from tsanalysis.kernels.distances import scan
@@ -37,7 +38,7 @@ class Reconstruction:
 
     record: Record
     transforms: tuple[Transform, ...] = (Transform(),)
-    lags: tuple[tuple[int, int], ...] = ((0, 0),)
+    lags: Coordinates = ((0, 0),)
     delay: int = 1
     theiler: int = 0
     basis: Floats | None = None
@@ -46,17 +47,37 @@ class Reconstruction:
 
     @classmethod
     def of(cls, values: Floats, **settings: Any) -> Reconstruction:
-        """On values that need no transform."""
-        return cls(Record([[Series(values)]]), **settings)
+        """On values that need no transform: one series, or a row for each of several."""
+        columns = [Series(row) for row in np.atleast_2d(values)]
+        return cls(Record([columns]), (Transform(),) * len(columns), **settings)
 
     def embedded(self, dimension: int, delay: int | None = None) -> Reconstruction:
-        """With this many lags of each column, `delay` apart."""
-        delay, columns = delay or self.delay, range(len(self.transforms))
-        return replace(self, delay=delay, lags=tuple((c, delay * k) for c in columns for k in range(dimension)))
+        """With this many coordinates in all, and never fewer than the `opening`.
+
+        Each column in turn gains one more, a `delay` before its earliest.
+        """
+        delay, lags = delay or self.delay, list(self.opening)
+        earliest = [max(lag for own, lag in lags if own == column) for column in range(self.width)]
+        for added in range(dimension - len(lags)):
+            turn, column = divmod(added, self.width)
+            lags.append((column, earliest[column] + delay * (turn + 1)))
+        return replace(self, delay=delay, lags=tuple(lags))
 
     def with_values(self, values: Floats) -> Reconstruction:
-        """The same lags of other values, which need no transform."""
-        return Reconstruction.of(values, lags=self.lags, delay=self.delay, theiler=self.theiler)
+        """The same lags of other values, a row for each column, which need no transform."""
+        columns = [Series(row, name=name) for row, name in zip(np.atleast_2d(values), self.record.names, strict=False)]
+        record = Record([columns], self.record.coordinates)
+        return Reconstruction(record, (Transform(),) * len(columns), self.lags, self.delay, self.theiler)
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return len(self.transforms)
+
+    @property
+    def opening(self) -> Coordinates:
+        """The coordinates of the smallest state: the record's own, or else the present value of each column."""
+        return self.record.coordinates or tuple((column, 0) for column in range(self.width))
 
     @property
     def dimension(self) -> int:
@@ -68,20 +89,31 @@ class Reconstruction:
         return max(lag for _, lag in self.lags)
 
     @property
-    def settings(self) -> dict[str, int]:
+    def settings(self) -> dict[str, Any]:
         """What a result states of it."""
-        return {"delay": self.delay, "theiler": self.theiler}
+        columns = {"columns": self.record.names} if self.width > 1 else {}
+        return {"delay": self.delay, "theiler": self.theiler, **columns}
 
     @property
     def values(self) -> Floats:
         """The first column, transformed."""
-        return _transformed(self.record, self.transforms)[0]
+        return self.columns[0]
+
+    @property
+    def columns(self) -> Floats:
+        """Every column, transformed, in a row each."""
+        return _transformed(self.record, self.transforms)
+
+    @property
+    def resolution(self) -> float:
+        """That of the column which is resolved most coarsely."""
+        return max(map(resolution, self.columns))
 
     @cached_property
     def times(self) -> Ints:
         """The times that have a state."""
         columns, lags = zip(*self.lags, strict=True)
-        times = complete_times(_transformed(self.record, self.transforms), lags, columns)
+        times = complete_times(self.columns, lags, columns)
         return times[self._same_site(times, times - self.span)]
 
     @property
@@ -97,23 +129,28 @@ class Reconstruction:
                 projected[first : first + _ROWS_AT_ONCE] = self.at(times[first : first + _ROWS_AT_ONCE])
             return projected
         columns, lags = zip(*self.lags, strict=True)
-        if any(columns):
-            points = lagged(_transformed(self.record, self.transforms), lags, times, columns)
-        else:
-            points = lagged(self.values, lags, times)
+        points = lagged(self.columns, lags, times, columns) if any(columns) else lagged(self.values, lags, times)
         points[~self._same_site(times, times - self.span)] = np.nan
         return points if self.basis is None else points @ self.basis
 
-    def ahead(self, times: Ints, horizons: Lags) -> Floats:
-        """What comes next: the first column at each horizon after each time, and NaN past the end of its site."""
-        later = lagged(self.values, np.negative(horizons), times)
+    def ahead(self, times: Ints, horizons: Lags, columns: Lags | None = None) -> Floats:
+        """What comes next, and NaN past the end of a site. The last axis has every column at each horizon in turn.
+
+        With `columns`, each horizon has only its own.
+        """
+        if self.width == 1:
+            later = lagged(self.values, np.negative(horizons), times)
+        else:
+            if columns is None:
+                horizons, columns = np.repeat(horizons, self.width), np.tile(np.arange(self.width), len(horizons))
+            later = lagged(self.columns, np.negative(horizons), times, columns)
         later[~self._same_site(times[..., None], times[..., None] + np.asarray(horizons))] = np.nan
         return later
 
     def followed(self, horizon: int, before: int | None = None) -> Ints:
-        """The times of the states whose value `horizon` samples on is known, and lies `before` a given time."""
+        """The times of the states whose values `horizon` samples on are known, and lie `before` a given time."""
         times = self.times if before is None else self.times[self.times + horizon < before]
-        return times[np.isfinite(self.ahead(times, [horizon])[:, 0])]
+        return times[np.isfinite(self.ahead(times, [horizon])).all(axis=1)]
 
     @property
     def tree(self) -> NeighbourTree:

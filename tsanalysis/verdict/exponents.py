@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsanalysis.core.record import as_record
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import estimator
 from tsanalysis.core.series import SeriesLike
 from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
@@ -13,6 +13,7 @@ from tsanalysis.verdict.evidence import LONG_SERIES
 from tsanalysis.verdict.result import Verdict
 
 
+@takes_reconstruction(several=True)
 @estimator(Lyapunov)
 def lyapunov(
     series: SeriesLike,
@@ -29,12 +30,15 @@ def lyapunov(
     The largest is the consensus of many reconstructions, whose disagreement widens its interval. `dimension` is the
     number of exponents, by default the local dimension. With `delay` and `dimension` both given there is no search:
     the delay vectors have twice that many coordinates. A series too short for this gets the largest exponent alone,
-    from the Gaussian-process models of `classify`.
+    from the Gaussian-process models of `classify`. A result of `reconstruct` brings all its columns.
     """
     record = as_record(series, step)
     found = neighbour_exponents(record, delay, dimension, theiler, neighbours)
     if found.value is not None or record.series.observed >= LONG_SERIES:
         return found
+    if len(record.studied) > 1:
+        return replace(found, notes=(*found.notes, "One column alone gets an exponent from the models for a census."))
+    record = record.studied[0]
     return with_census_exponent(found, classify(record, method="gp", seed=seed, dimension=dimension, delay=delay))
 
 

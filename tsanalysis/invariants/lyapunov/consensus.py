@@ -62,7 +62,7 @@ def _beats_noise(space: Reconstruction, best: Candidate) -> bool:
     """Smooth or resonant noise also has neighbours that move alike, so the fits are tried on such twins."""
     axes = best.chain.jacobians.shape[1]
     rung = replace(best.rung, axes=range(axes, axes + 1), steps=_TWIN_STEPS)
-    twins = map_threads(lambda twin: try_rung(space.with_values(twin), rung), linear_twins(space.values))
+    twins = map_threads(lambda twin: try_rung(space.with_values(twin), rung), linear_twins(space.columns))
     return all(found and best.misfit < _BETTER_THAN_NOISE * min(found[0].misfit, 1) for found in twins)
 
 

@@ -37,15 +37,17 @@ def delay_course(space: Reconstruction, dimension: int, delays_per_step: int) ->
 
 
 def window_course(space: Reconstruction, window: int) -> Course | None:
-    """Each window of the series on the leading principal components of all windows (Broomhead and King 1986).
+    """Each window of all columns on the leading principal components of all windows (Broomhead and King 1986).
 
     This averages noise away, and needs no delay. None if gaps leave too few windows.
     """
-    values, spacing = space.values, 1
+    values, spacing = space.columns, 1
     while window // spacing > _MOST_TAPS:
-        values, spacing = np.convolve(values, [1 / 8, 3 / 8, 3 / 8, 1 / 8], "valid")[::2], 2 * spacing
+        values = np.array([np.convolve(row, [1 / 8, 3 / 8, 3 / 8, 1 / 8], "valid")[::2] for row in values])
+        spacing *= 2
     taps = window // spacing
-    windows = Reconstruction.of(values, lags=tuple((0, lag) for lag in reversed(range(taps))))
+    lags = tuple((column, lag) for lag in reversed(range(taps)) for column in range(space.width))
+    windows = Reconstruction.of(values, lags=lags)
     if len(windows.times) < 4 * taps:
         return None
     variances, shapes = leading_shapes(windows.at(stratified(windows.times, _WINDOWS_FOR_SHAPES)), _COMPONENTS)

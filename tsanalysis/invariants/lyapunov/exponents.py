@@ -9,7 +9,7 @@ from tsanalysis.core.intervals import interval
 from tsanalysis.core.record import Record, once
 from tsanalysis.core.result import Estimate, empty
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.core.settings import FEWEST_NEIGHBOURS, check_settings
+from tsanalysis.core.settings import FEWEST_NEIGHBOURS, MOST_DIMENSIONS, check_settings
 from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree
 from tsanalysis.invariants.lyapunov.ladder import climb_ladder
 from tsanalysis.invariants.lyapunov.local import local_exponents
@@ -23,6 +23,7 @@ from tsanalysis.invariants.lyapunov.spectrum import (
 )
 from tsanalysis.invariants.lyapunov.tangents import Chain
 from tsanalysis.space.choice import reconstruct
+from tsanalysis.space.dimension import unfolding_dimension
 from tsanalysis.space.gaps import bridge_scattered_gaps
 from tsanalysis.space.local_dimension import local_dimension
 from tsanalysis.space.reconstruction import Reconstruction
@@ -102,16 +103,27 @@ def neighbour_exponents(
         return _with_spectrum(largest.result, checked_spectrum(largest.given, largest.consensus), record.series.step)
     most = dimension
     if most is None:
-        local = local_dimension(record, delay=delay, theiler=theiler)
-        most = local.dimension or local.settings.get("global_dimension")
+        most = _active_dimension(record, delay, theiler)
     space, _ = _settled_space(record, delay, theiler)
     whole = search_spectrum(space, largest.consensus, most, dimension is not None, neighbours) if most else None
     return _with_spectrum(largest.result, whole, record.series.step)
 
 
+def _active_dimension(record: Record, delay: int | None, theiler: int | None) -> int | None:
+    """The local dimension, or failing that the global one."""
+    unfolded = None
+    if record.coordinates:
+        try:
+            unfolded = min(unfolding_dimension(reconstruct(record, _LEAST_VALUES, delay, theiler)), MOST_DIMENSIONS)
+        except Refusal:
+            return None
+    local = local_dimension(record, delay=delay, theiler=theiler, dimension=unfolded)
+    return local.dimension or local.settings.get("global_dimension", unfolded)
+
+
 def _settled_space(record: Record, delay: int | None, theiler: int | None) -> tuple[Reconstruction, tuple[str, ...]]:
     space = reconstruct(record, _LEAST_VALUES, delay, theiler)
-    if _dies_away(space.values):
+    if any(map(_dies_away, space.columns)):
         raise Refusal("the swings die away, so the series is a transient and no attractor")
     return bridge_scattered_gaps(space)
 

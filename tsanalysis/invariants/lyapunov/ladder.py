@@ -103,7 +103,8 @@ def _rungs(space: Reconstruction, most_axes: int, neighbours: int | None) -> lis
         for window in (size << octave for octave in range(24) for size in (6, 8))
         if space.delay <= window <= longest
     ]
-    for dimension, delays in _DELAY_RUNGS:
+    fewest = len(space.opening)
+    for dimension, delays in dict.fromkeys((max(dimension, fewest), delays) for dimension, delays in _DELAY_RUNGS):
         axes = range(1 if dimension <= 4 else 2, min(dimension, most_axes) + 1)
         rungs.append(Rung(axes, neighbours or _DELAY_NEIGHBOURS, _PILOT_STEPS, 0, dimension, delays))
     return [rung for rung in rungs if rung.axes]

@@ -30,7 +30,7 @@ def recurrence(space: Reconstruction) -> Recurrence | None:
         pairs = nearest_pairs(space)
     except Refusal:
         return None
-    span = pairs.space.dimension * space.delay
+    span = pairs.space.span + space.delay
     if pairs.reach < 8 * span:
         return None
     first, soon = pairs.mean_log_distance(0), pairs.mean_log_distance(span)
