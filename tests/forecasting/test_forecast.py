@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pytest
@@ -42,7 +43,8 @@ def test_intervals_hold_about_nine_outcomes_in_ten():
 
 def test_the_trial_sees_nothing_after_each_origin():
     altered = np.r_[CHAOS[:27], -50 * CHAOS[27:32]]
-    first, second = (census_forecast(ts.Series(values), 2, 0, None, None)[1] for values in (CHAOS[:32], altered))
+    fit = partial(combine, season=None, dimension=None, delay=None)
+    first, second = (census_forecast(ts.Series(values), 2, 0, fit)[1] for values in (CHAOS[:32], altered))
     before = first.origins <= 27
     np.testing.assert_allclose(first.quantiles[before], second.quantiles[before])
     np.testing.assert_allclose(first.rivals[before], second.rivals[before])

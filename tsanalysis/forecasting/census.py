@@ -1,8 +1,9 @@
 """Forecasts of a short series: linear, seasonal and nonlinear models, weighted by how each predicted the past."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -19,8 +20,10 @@ from tsanalysis.models.level import WanderingLevel
 from tsanalysis.models.linear import Autoregression, clock_terms
 from tsanalysis.signal.autoregression import best_transform, scores_by_order
 from tsanalysis.signal.periods.harmonics import Cycle, best_cycle
-from tsanalysis.signal.periods.seasons import calendar_season, season_of
+from tsanalysis.signal.periods.seasons import season_of
 
+# The most observed values of a census, and the most samples of it that are used.
+MOST_FOR_CENSUS, LONGEST_CENSUS = 500, 1500
 # A small lead in log score counts for little, because a mixture forecasts better than the apparent winner.
 _DECISIVE_BETWEEN_KINDS, _DECISIVE_WITHIN_KIND = 25.0, 4.0
 # A cycle searched for in the data mimics red noise well and then fails, so it must win by this much to be used at all.
@@ -28,6 +31,17 @@ _FOUND_CYCLE_LEAD = 10.0
 _MOST_PER_KIND, _LEAST_WEIGHT = 3, 0.02
 _FEWEST_FOR_MAPS, _MOST_LAGS = 20, 12
 _MOST_ORIGINS, _ORIGINS_PER_FIT, _FURTHEST_TRIED = 24, 6, 24
+
+
+class Predictor(Protocol):
+    """What a forecast asks of a `Combination`."""
+
+    @property
+    def transform(self) -> Transform: ...
+
+    def quantiles(self, history: Floats, horizon: int, seed: int) -> Floats: ...
+
+    def describe(self, step: float) -> dict[str, Any]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,17 +115,17 @@ def combine(values: Floats, season: float | None, dimension: int | None, delay: 
 
 
 def census_forecast(
-    series: Series, horizon: int, seed: int, dimension: int | None, delay: int | None
+    series: Series, horizon: int, seed: int, fit: Callable[[Floats], Predictor]
 ) -> tuple[Floats, Trial | None, dict[str, Any]]:
-    """The quantiles, the trial from rolling origins, and the settings."""
-    values, season = series.values, calendar_season(series)
+    """The quantiles, the trial from rolling origins, and the settings, of what `fit` makes of the values so far."""
+    values = series.values
 
     def forecaster(known: Floats, origins: Ints, steps: int) -> tuple[Floats, Transform]:
-        combination = combine(known[: origins[0]], season, dimension, delay)
+        combination = fit(known[: origins[0]])
         quantiles = [combination.quantiles(known[:origin], steps, seed) for origin in origins]
         return np.array(quantiles), combination.transform
 
-    final, seen = combine(values, season, dimension, delay), np.flatnonzero(np.isfinite(values))
+    final, seen = fit(values), np.flatnonzero(np.isfinite(values))
     origins = seen[max(len(seen) // 2, FEWEST_TO_FIT + 2, len(seen) - _MOST_ORIGINS) :]
     groups = np.array_split(origins, -(-len(origins) // _ORIGINS_PER_FIT)) if len(origins) else []
     groups = [group for group in groups if not is_constant(values[: group[0]])]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import is_abundance
 from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, judge
 from tsanalysis.forecasting.long import MOST_VALUES, long_forecast, natural_horizon
+from tsanalysis.signal.periods.seasons import calendar_season
 
 _CENSUS_HORIZON, _LONGEST_LAST_GAP = 5, 10_000
 _MOST_FOR_CENSUS, _LONGEST_CENSUS = 500, 1500
@@ -118,9 +120,10 @@ def _predict(
         quantiles, trial, settings = long_forecast(values, missed + horizon, dimension, delay)
         trial = replace(trial, quantiles=trial.quantiles[:, :, :horizon], rivals=trial.rivals[:, :, :horizon])
     else:
-        from tsanalysis.forecasting.census import census_forecast
+        from tsanalysis.forecasting.census import census_forecast, combine
 
-        quantiles, trial, settings = census_forecast(series, horizon, seed, dimension, delay)
+        fit = partial(combine, season=calendar_season(series), dimension=dimension, delay=delay)
+        quantiles, trial, settings = census_forecast(series, horizon, seed, fit)
         settings["seed"] = seed
     return quantiles[:, -horizon:], judge(trial, values) if trial else {}, settings
 

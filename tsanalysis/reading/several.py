@@ -31,12 +31,15 @@ class Several:
     names: tuple[str, ...]
 
     @classmethod
-    def of(cls, source: Any, step: float | None = None) -> Several:
-        """From a file, a DataFrame, a dict or list of series, an array with a column for each, or one series."""
+    def of(cls, source: Any, step: float | None = None, each: str = "series") -> Several:
+        """From a file, a DataFrame, a dict or list of series, an array with a column for each, or one series.
+
+        One without a name is called `each`, with its number.
+        """
         if isinstance(source, Several):
             return source
         check_step(step)
-        series, unusable, columns = {}, {}, _columns(source)
+        series, unusable, columns = {}, {}, _columns(source, each)
         for name, column in columns.items():
             if fault := column.reason.rstrip(".") if isinstance(column, Unreadable) else fault_of(column):
                 unusable[name] = fault
@@ -84,7 +87,7 @@ def fault_of(column: Any) -> str | None:
     return None
 
 
-def _columns(source: Any) -> dict[str, Any]:
+def _columns(source: Any, each: str) -> dict[str, Any]:
     if isinstance(source, str | os.PathLike) or (is_pandas(source, "DataFrame") and _needs_reading(source)):
         return _found(source, {})
     if isinstance(source, Mapping):
@@ -93,9 +96,9 @@ def _columns(source: Any) -> dict[str, Any]:
         pairs = [(str(name), source.iloc[:, at]) for at, name in enumerate(source.columns)]
     elif holds_several(source):
         parts = source if isinstance(source, list | tuple) else np.asarray(source).T
-        pairs = [(_own_name(part) or f"series {number}", part) for number, part in enumerate(parts, start=1)]
+        pairs = [(_own_name(part) or f"{each} {number}", part) for number, part in enumerate(parts, start=1)]
     elif np.ndim(source) == 1:
-        pairs = [(_own_name(source) or "series", source)]
+        pairs = [(_own_name(source) or each, source)]
     else:
         raise InputError(
             f"Pass the series as a file name, a DataFrame or a dict of name to series, not a {type(source).__name__}."

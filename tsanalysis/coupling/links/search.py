@@ -14,12 +14,12 @@ from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.phrases import number
 from tsanalysis.core.progress import Progress
 from tsanalysis.core.series import Series
-from tsanalysis.coupling.links.arithmetic import Ties
 from tsanalysis.coupling.links.result import Link, Links
 from tsanalysis.coupling.links.sheet import Sheet
 from tsanalysis.coupling.panel import panel_of
 from tsanalysis.reading.several import DOES_NOT_VARY, Several
 from tsanalysis.reading.words import listed
+from tsanalysis.signal.influence.arithmetic import Ties
 from tsanalysis.signal.influence.background import MOST_RIVALS
 
 # As many as can be told apart in a picture.

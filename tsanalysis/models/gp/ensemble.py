@@ -41,14 +41,18 @@ def fit_ensemble(
     dimension: int | None = None,
     delay: int = 1,
     season: float | None = None,
+    outside: Floats | None = None,
 ) -> list[Member]:
-    """Every map that could be fitted, best first. `season` is a period in samples that the calendar suggests."""
+    """Every map that could be fitted, best first.
+
+    `season` is a period in samples that the calendar suggests. `outside` has a row of further inputs for each value.
+    """
     times = np.arange(len(values)) if times is None else times
     members: list[Member] = []
     climbing = dict.fromkeys(_forms(values))
     for lags in [dimension] if dimension else range(1, _HIGHEST_DIMENSION + 1):
         for form, simpler in list(climbing.items()):
-            member = _member(values, times, form, lags, delay, simpler)
+            member = _member(values, times, form, lags, delay, simpler, outside)
             members += [member] if member else []
             climbing[form] = member
         best = max(members, key=lambda member: member.score, default=None)
@@ -57,7 +61,7 @@ def fit_ensemble(
         margin = np.inf if lags == 1 else _HOPELESS if lags < _USUAL_DIMENSION else 0.0
         climbing = {form: last for form, last in climbing.items() if last and last.score >= best.score - margin}
     if members:
-        members += _with_clocks(values, times, members, season)
+        members += _with_clocks(values, times, members, season, outside)
     return sorted(members, key=lambda member: -member.score)
 
 
@@ -75,8 +79,10 @@ def _forms(values: Floats) -> list[Form]:
     ]
 
 
-def _member(values: Floats, times: Ints, form: Form, lags: int, delay: int, simpler: Member | None) -> Member | None:
-    fitted = fit_map(values, times, form, lags, delay)
+def _member(
+    values: Floats, times: Ints, form: Form, lags: int, delay: int, simpler: Member | None, outside: Floats | None
+) -> Member | None:
+    fitted = fit_map(values, times, form, lags, delay, outside)
     if fitted is None:
         return None
     if simpler:
@@ -85,7 +91,9 @@ def _member(values: Floats, times: Ints, form: Form, lags: int, delay: int, simp
     return Member(fitted, backed_off(fitted.scores, noise + form.transform.log_slope(values)))
 
 
-def _with_clocks(values: Floats, times: Ints, members: list[Member], season: float | None) -> list[Member]:
+def _with_clocks(
+    values: Floats, times: Ints, members: list[Member], season: float | None, outside: Floats | None
+) -> list[Member]:
     """The best form again, with a trend and with each likely season, on as many lags and on the fewest."""
     best = max(members, key=lambda member: member.score)
     kin = [member for member in members if member.map.form == best.map.form]
@@ -97,7 +105,7 @@ def _with_clocks(values: Floats, times: Ints, members: list[Member], season: flo
     tried = [(Clock(period), plain) for period in periods for plain in dict.fromkeys([kin[0], best])]
     tried.append((Clock(span=int(times.max()) + 1), best))
     fitted = [
-        _member(values, times, replace(plain.map.form, clock=clock), plain.map.dimension, plain.map.delay, plain)
-        for clock, plain in tried
+        _member(values, times, replace(each.map.form, clock=clock), each.map.dimension, each.map.delay, each, outside)
+        for clock, each in tried
     ]
     return [member for member in fitted if member]

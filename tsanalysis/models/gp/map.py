@@ -21,7 +21,8 @@ class DelayMap:
     """A form fitted on lags `delay`, 2 `delay`, ... `dimension` × `delay`.
 
     `errors` and `scores` hold each value's leave-one-out error on the form's scale and its log density, comparable
-    between forms; both are NaN where the value was not a target.
+    between forms; both are NaN where the value was not a target. A map that was fitted with `outside` inputs, such as
+    the weather, takes a row of them with each row of lags.
     """
 
     form: Form
@@ -36,16 +37,21 @@ class DelayMap:
         """The expected next state after each row of lagged states."""
         return self._state(self.regression.mean(self._inputs(lags, times)), lags)
 
-    def predictive(self, lags: Floats, times: Floats | Ints) -> tuple[Floats, Floats]:
+    def predictive(self, lags: Floats, times: Floats | Ints, outside: Floats | None = None) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of the next state."""
-        mean, variance = self.regression.predictive(self._inputs(lags, times))
+        mean, variance = self.regression.predictive(self._inputs(lags, times, outside))
         return self._state(mean, lags), np.sqrt(variance) * self.units.target_spread
 
     def slopes(
-        self, lags: Floats, times: Floats | Ints, draws: int = 0, rng: np.random.Generator | None = None
+        self,
+        lags: Floats,
+        times: Floats | Ints,
+        draws: int = 0,
+        rng: np.random.Generator | None = None,
+        outside: Floats | None = None,
     ) -> Floats:
         """d(next state)/d(lags), shaped (row, lag, 1 + draws): for the posterior mean, then for posterior draws."""
-        inputs = self._inputs(lags, times)
+        inputs = self._inputs(lags, times, outside)
         gradients = self.regression.gradients(inputs)[:, :, None]
         if draws and rng:
             gradients = np.concatenate([gradients, self.regression.drawn_gradients(inputs, draws, rng)], axis=2)
@@ -59,9 +65,9 @@ class DelayMap:
         """States held near the range of the data, outside which the model knows nothing."""
         return np.clip(states, self.units.lowest - _MARGIN, self.units.highest + _MARGIN)
 
-    def _inputs(self, lags: Floats, times: Floats | Ints) -> Floats:
+    def _inputs(self, lags: Floats, times: Floats | Ints, outside: Floats | None = None) -> Floats:
         scaled = (_lag_inputs(self.form, self.bounded(lags)) - self.units.input_centre) / self.units.input_spread
-        return np.column_stack([scaled, self.form.clock.inputs(times)])
+        return np.column_stack([scaled, self.form.clock.inputs(times), *([] if outside is None else [outside])])
 
     def _state(self, target: Floats, lags: Floats) -> Floats:
         response = target * self.units.target_spread + self.units.target_centre
@@ -80,7 +86,9 @@ class Units:
     highest: float
 
 
-def fit_map(values: Floats, times: Ints, form: Form, dimension: int, delay: int = 1) -> DelayMap | None:
+def fit_map(
+    values: Floats, times: Ints, form: Form, dimension: int, delay: int = 1, outside: Floats | None = None
+) -> DelayMap | None:
     """The fitted map, or None if too few runs are unbroken or the fit fails."""
     if dimension * delay >= len(values):
         return None
@@ -95,10 +103,9 @@ def fit_map(values: Floats, times: Ints, form: Form, dimension: int, delay: int 
     spread = max(float(target.std()), 1e-3)
     units = Units(seen.mean(), seen.std() or 1.0, target.mean(), spread, np.nanmin(states), np.nanmax(states))
     inputs = (_lag_inputs(form, lags[rows]) - units.input_centre) / units.input_spread
+    inputs = np.column_stack([inputs, form.clock.inputs(times[rows]), *([] if outside is None else [outside[rows]])])
     try:
-        regression = fit_regression(
-            np.column_stack([inputs, form.clock.inputs(times[rows])]), (target - units.target_centre) / spread
-        )
+        regression = fit_regression(inputs, (target - units.target_centre) / spread)
     except np.linalg.LinAlgError:
         return None
     errors, scores = np.full((2, len(values)), np.nan)

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from tsanalysis.core.series import Floats
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.signal.influence.terms import Terms
 from tsanalysis.signal.regression import LEAST_VARIANCE
 
@@ -37,6 +37,15 @@ class Stepwise:
     def unexplained(self, columns: Floats) -> Floats:
         """What the terms so far leave of these columns."""
         return columns - self.basis @ (self.basis.T @ columns)
+
+    def left_out(self, times: Ints) -> Floats:
+        """For each distinct time, the squared error of its rows under a fit to all the others."""
+        _, groups, counts = np.unique(times, return_inverse=True, return_counts=True)
+        errors = self.residuals / np.maximum(1 - (self.basis**2).sum(axis=1), 1e-3)
+        for group in np.flatnonzero(counts > 1):
+            block = self.basis[rows := groups == group]
+            errors[rows] = np.linalg.solve(1.001 * np.eye(len(block)) - block @ block.T, self.residuals[rows])
+        return np.asarray(np.bincount(groups, errors**2 + LEAST_VARIANCE), dtype=float)
 
     def plus(self, terms: Floats, *names: tuple[object, ...]) -> Self:
         # Projecting twice keeps the basis orthogonal where the terms are nearly in it already.

@@ -9,7 +9,7 @@ import numpy as np
 from tsanalysis.core.lags import fill_forward, lagged
 from tsanalysis.core.record import as_record
 from tsanalysis.core.series import Floats
-from tsanalysis.core.transform import Transform, standardise, usual_transforms
+from tsanalysis.core.transform import Transform, usual_transforms
 from tsanalysis.kernels.radial import gaussian_bumps
 from tsanalysis.signal.autoregression import fit_lags, order_on_complete_rows
 from tsanalysis.signal.correlation import memory_of, mismatches
@@ -77,7 +77,16 @@ class Column:
     @cached_property
     def plain(self) -> Floats:
         """The same on the data's own scale."""
-        return standardise(self.transform.inverse(self.states)) if self.transform.kind == "log" else self.states
+        return self.own_scale.forward(self.filled) if self.transform.kind == "log" else self.states
+
+    @cached_property
+    def filled(self) -> Floats:
+        """The same in the data's units."""
+        return np.where(self.seen, self.values, self.transform.inverse(self.states))
+
+    @cached_property
+    def own_scale(self) -> Transform:
+        return Transform.standardising(self.filled)
 
     @cached_property
     def bent(self) -> Floats:

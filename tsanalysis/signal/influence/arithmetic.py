@@ -33,17 +33,20 @@ class Ties:
         return cls(derived, _shares({name: values for name, values in columns.items() if name not in derived}))
 
 
+def is_copy(one: Floats, other: Floats) -> bool:
+    """Whether they are the same wherever both are known: in any units, mirrored, or as a logarithm."""
+    shared = np.isfinite(one) & np.isfinite(other)
+    # One great outbreak can tie two raw columns, so their order must agree as well.
+    if shared.sum() < _FEWEST_SHARED or not _same_order(one[shared], other[shared]):
+        return False
+    first, second = (np.array([t.forward(v) for t in usual_transforms(v)]) for v in (one[shared], other[shared]))
+    return bool(np.abs(_unit(first) @ _unit(second).T).max() > _COPY)
+
+
 def _copies(columns: Mapping[str, Floats]) -> dict[str, str]:
-    """A copy may be in other units, mirrored, or a logarithm."""
-    forms = {name: np.array([t.forward(v) for t in usual_transforms(v)]) for name, v in columns.items()}
     copies: dict[str, str] = {}
     for first, second in combinations(columns, 2):
-        shared = np.isfinite(columns[first]) & np.isfinite(columns[second])
-        if first in copies or second in copies or shared.sum() < _FEWEST_SHARED:
-            continue
-        one, other = forms[first][:, shared], forms[second][:, shared]
-        # One great outbreak can tie two raw columns, so their order must agree as well.
-        if np.abs(_unit(one) @ _unit(other).T).max() > _COPY and _same_order(one[0], other[0]):
+        if first not in copies and second not in copies and is_copy(columns[first], columns[second]):
             copies[second] = f"it repeats {first}"
     return copies
 
@@ -54,7 +57,8 @@ def _unit(rows: Floats) -> Floats:
 
 
 def _same_order(one: Floats, other: Floats) -> bool:
-    ranks = _unit(np.array([np.searchsorted(np.sort(values), values) for values in (one, other)], dtype=float))
+    ends = [[np.searchsorted(np.sort(values), values, side) for side in ("left", "right")] for values in (one, other)]  # type: ignore[call-overload]
+    ranks = _unit(np.mean(ends, axis=1))
     return bool(abs(ranks[0] @ ranks[1]) > 0.9)
 
 

@@ -1,0 +1,83 @@
+"""One rule for all sites that share it, with the drivers that help."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from tsanalysis.core.series import Floats
+from tsanalysis.models.company.drivers import Choice, choose_drivers
+from tsanalysis.models.company.pooling import OTHER_RULE, pool
+from tsanalysis.models.company.sites import Company, Site
+from tsanalysis.models.company.stack import Stack
+from tsanalysis.models.gp.ensemble import Member, fit_ensemble
+from tsanalysis.models.gp.map import MOST_ROWS
+from tsanalysis.reading.words import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """What was kept of a company. `sites` are those pooled, of which `stack` holds as much as a fit can learn from."""
+
+    company: Company
+    sites: tuple[Site, ...]
+    stack: Stack
+    choice: Choice
+    dropped: dict[str, str]
+    season: float | None
+    dimension: int | None
+    delay: int | None
+
+    @classmethod
+    def of(
+        cls,
+        company: Company,
+        season: float | None,
+        within_step: Collection[str],
+        dimension: int | None,
+        delay: int | None,
+    ) -> Self:
+        """The drivers `within_step` may act with no lag."""
+        pooled, own = pool(company, season), company.own
+        others = pooled.within(max(MOST_ROWS - int(np.isfinite(own.values).sum()), MOST_ROWS // 2))
+        stack = Stack.of(own, others, season, own.drivers)
+        choice = choose_drivers(stack, season, within_step)
+        dropped = {**company.dropped, **choice.dropped, **pooled.dropped}
+        return cls(company, pooled.sites, stack, choice, dropped, season, dimension, delay)
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether nothing was kept."""
+        return not (self.sites or self.choice.inputs)
+
+    @cached_property
+    def outside(self) -> Floats | None:
+        """The drivers' terms at each place of the stack."""
+        return self.choice.terms()
+
+    @cached_property
+    def members(self) -> list[Member]:
+        """The Gaussian-process maps of the stack, best first."""
+        lags: dict[str, Any] = {"dimension": self.dimension, "delay": self.delay or 1}
+        return fit_ensemble(self.stack.values, self.stack.times, season=self.season, outside=self.outside, **lags)
+
+    def account(self) -> dict[str, Any]:
+        """The fields of a result that say what was used: `drivers`, `pooled`, `dropped` and `notes`."""
+        pooled, notes = tuple(site.name for site in self.sites), list(self.company.notes)
+        if self.choice.inputs:
+            kept = [f"{name} (lag {self._lags_of(name)})" for name in self.choice.names]
+            notes.append(
+                f"Kept as drivers: {listed(kept)}. That cut the squared error of left-out values by "
+                f"{100 * self.choice.gain:.0f} %."
+            )
+        if pooled:
+            notes.append(f"Pooled with {listed(list(pooled))}: one rule, and a scale for each site.")
+        for why in dict.fromkeys(self.dropped.values()):
+            names = [name for name in self.dropped if self.dropped[name] == why]
+            notes.append(f"{'Not pooled' if why == OTHER_RULE else 'Dropped'}: {listed(names)}, because {why}.")
+        return {"drivers": self.choice.names, "pooled": pooled, "dropped": self.dropped, "notes": tuple(notes)}
+
+    def _lags_of(self, name: str) -> str:
+        return " and ".join(map(str, sorted(each.lag for each in self.choice.inputs if each.name == name)))

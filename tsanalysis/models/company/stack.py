@@ -1,0 +1,59 @@
+"""Sites end to end on one scale, as a single series with gaps that no lag crosses."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from tsanalysis.core.lags import following
+from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.support import spread
+from tsanalysis.core.transform import is_abundance, standardise
+from tsanalysis.models.company.sites import Site
+
+_GAP = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The studied site comes last, in its own units. `times` are its samples, and `sites` count from 0, or are -1."""
+
+    values: Floats
+    times: Ints
+    sites: Ints
+    drivers: dict[str, Floats]
+
+    @classmethod
+    def of(cls, own: Site, others: Sequence[Site], season: float | None = None, drivers: Iterable[str] = ()) -> Self:
+        """Each gap is as long as keeps the `season` in step."""
+        sites, firsts, length = [*others, own], [], 0
+        for site in sites:
+            gap = _GAP + round((site.start - sites[0].start - length - _GAP) % (season or 1)) if length else 0
+            firsts.append(length + gap)
+            length += gap + len(site.values)
+        values, times, numbers = np.full(length, np.nan), np.zeros(length, dtype=np.int64), np.full(length, -1)
+        columns = {name: values.copy() for name in drivers}
+        for number, (first, site) in enumerate(zip(firsts, sites, strict=True)):
+            here = slice(first, first + len(site.values))
+            values[here] = site.values if site is own else _rescaled(site.values, own.values)
+            times[here], numbers[here] = site.start + np.arange(len(site.values)), number
+            for name in columns.keys() & site.drivers.keys():
+                columns[name][here] = following(
+                    np.append(site.drivers[name], np.nan), np.zeros(1, int), len(site.values)
+                )
+        return cls(values, times, numbers, columns)
+
+    @property
+    def is_own(self) -> np.ndarray:
+        return np.asarray(self.sites == self.sites[-1])
+
+
+def _rescaled(values: Floats, like: Floats) -> Floats:
+    """Amounts differ between sites by a factor. Anything else may differ in level and in size."""
+    size = np.nanmax(np.abs(like))
+    mean = size * np.nanmean(like / size)
+    if is_abundance(like):
+        shares = values / np.nanmax(values)
+        return np.asarray(shares / np.nanmean(shares) * mean)
+    return np.asarray(standardise(values) * spread(like) + mean)
