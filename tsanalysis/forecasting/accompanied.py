@@ -5,25 +5,28 @@ from typing import Any
 
 import numpy as np
 
+from tsanalysis.core.lags import following
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.core.transform import Transform
-from tsanalysis.forecasting.backtest import Trial
+from tsanalysis.forecasting.backtest import Outcome, Trial
 from tsanalysis.forecasting.census import Candidate, Combination, census_forecast, combine
 from tsanalysis.forecasting.driven import DrivenProcess, DriverPaths
-from tsanalysis.models.company.joint import Joint
+from tsanalysis.forecasting.long import long_forecast, share_by_horizon
+from tsanalysis.models.company.joint import MOST_LEARNT, Joint
 from tsanalysis.models.company.sites import Company
+from tsanalysis.models.company.stack import Stack
 from tsanalysis.models.gp.ensemble import weights_of
 from tsanalysis.signal.influence.terms import usual_lags
 from tsanalysis.signal.periods.seasons import calendar_season
 
-_MOST_MAPS, _LEAST_WEIGHT = 4, 0.05
+_MOST_MAPS, _LEAST_WEIGHT = 4, 0.01
 # The share of a forecast that goes to a pooled rule.
 _POOLED = 0.9
 # The gain in log-likelihood from drivers at which they get half of it.
 _EVEN_LEAD = 3.0
-_MOST_LEARNT, _LIBRARY = 5000, 4
+# Of a long series: how many steps are tried with drivers, and how many times its own length other sites may lend.
+_FURTHEST_TRIED, _LIBRARY = 20, 4
 _JOINT = "joint Gaussian process"
-Outcome = tuple[Floats, Trial | None, dict[str, Any]]
 
 
 def prepared(company: Company, season: float | None, dimension: int | None, delay: int | None) -> Joint:
@@ -33,59 +36,126 @@ def prepared(company: Company, season: float | None, dimension: int | None, dela
     stale = {
         name: f"it ends {-steps:,} steps before the series, too early to bear on a forecast"
         for name, steps in ahead.items()
-        if -steps >= usual_lags(own.values)[-1]
+        if -steps >= usual_lags(own.values[-MOST_LEARNT:])[-1]
     }
-    own = replace(own, drivers={name: values for name, values in own.drivers.items() if name not in stale})
-    company = replace(company, own=own, dropped={**company.dropped, **stale})
-    return Joint.of(company, season, [name for name, steps in ahead.items() if steps > 0], dimension, delay)
+    given = [name for name, steps in ahead.items() if steps > 0]
+    return Joint.of(company.without(stale), season, given, dimension, delay)
+
+
+def future_notes(joint: Joint, horizon: int) -> tuple[str, ...]:
+    """Where each kept driver's future came from."""
+    own, notes = joint.company.own, []
+    for name in joint.choice.names:
+        given = len(own.drivers[name]) - len(own.values)
+        needed = horizon - min(each.lag for each in joint.choice.inputs if each.name == name)
+        if given > 0:
+            notes.append(f"The future values given for {name} are taken as exact, in the measured skill too.")
+        if needed > given:
+            notes.append(f"Later values of {name} were forecast, and the interval allows for their doubt.")
+    return tuple(notes)
 
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A joint fit with the `share` of the say, and a combination for the series `alone` with the rest."""
+    """A joint fit's best `count` maps with the `share` of the say, and the models of the series `alone`."""
 
     company: Company
-    joint: Joint
+    paths: DriverPaths
     alone: Combination
     share: float
-    paths: DriverPaths
+    count: int = _MOST_MAPS
 
     @property
     def transform(self) -> Transform:
         return self.alone.transform
 
     def quantiles(self, history: Floats, horizon: int, seed: int) -> Floats:
-        drivers = self.company.before(len(history)).own.drivers
-        paths = self.paths.drawn(drivers, len(history) + horizon, np.random.default_rng([seed, 1]))
-        return self._combination(paths).quantiles(history, horizon, seed)
+        first = self.paths.joint.first
+        drivers = self.company.before(len(history)).since(first).own.drivers
+        paths = self.paths.drawn(drivers, len(history) - first + horizon, np.random.default_rng([seed, 1]))
+        return self._combination(paths).quantiles(history[first:], horizon, seed)
 
     def describe(self, step: float) -> dict[str, Any]:
         return self._combination({}).describe(step)
 
-    def _combination(self, paths: Any) -> Combination:
-        members = self.joint.members[:_MOST_MAPS]
+    def _combination(self, paths: dict[str, tuple[Floats, Floats]]) -> Combination:
+        joint = self.paths.joint
+        members = joint.members[: self.count]
         weights = {each: (1 - self.share) * weight for each, weight in self.alone.weights.items()}
         for member, weight in zip(members, weights_of(members), strict=True):
-            model, clock = DrivenProcess().under(member.map, self.joint, paths), member.map.form.clock
+            model, clock = DrivenProcess().under(member.map, joint, paths), member.map.form.clock
             weights[Candidate(_JOINT, model, member.score, clock.period, bool(clock.span))] = self.share * weight
-        kept = {each: weight for each, weight in weights.items() if weight >= _LEAST_WEIGHT / 5}
+        kept = {each: weight for each, weight in weights.items() if weight >= _LEAST_WEIGHT}
         return Combination(self.transform, {each: float(weight / sum(kept.values())) for each, weight in kept.items()})
 
 
 def accompanied_census(series: Series, final: Joint, horizon: int, seed: int) -> Outcome:
     """At each past origin, drivers and sites are chosen afresh from what was known then."""
-    company, season, lags = final.company, calendar_season(series), (final.dimension, final.delay)
+    company, season, lags = final.offered, calendar_season(series), (final.dimension, final.delay)
 
     def fit(values: Floats) -> Combination | Mixture:
         joint = final if len(values) == len(series) else prepared(company.before(len(values)), season, *lags)
-        alone = combine(values, season, *lags)
-        if joint.is_alone or not joint.members:
-            return alone
-        return Mixture(company, joint, alone, _share(joint), DriverPaths(joint))
+        return fitted_census(company, joint, combine(values, season, *lags))
 
     return census_forecast(series, horizon, seed, fit)
+
+
+def fitted_census(company: Company, joint: Joint, alone: Combination) -> Combination | Mixture:
+    """The models of the series alone, joined by those of the joint fit if it kept anything."""
+    return alone if joint.is_alone or not joint.members else Mixture(company, DriverPaths(joint), alone, _share(joint))
 
 
 def _share(joint: Joint) -> float:
     lead = -np.isfinite(joint.stack.values).sum() / 2 * np.log1p(-joint.choice.gain)
     return float(max(_POOLED * bool(joint.sites), lead**2 / (lead**2 + _EVEN_LEAD**2)))
+
+
+def accompanied_long(final: Joint, horizon: int, seed: int) -> tuple[Outcome, Joint]:
+    """Other sites lend their states as analogues. Drivers get the say that they earn at each horizon, if any."""
+    company = final.offered
+    values = company.own.values
+    alone = long_forecast(values, horizon, final.dimension, final.delay, _lent(final))
+    quantiles, trial, settings = alone
+    if not final.choice.inputs:
+        return alone, final
+    assert trial is not None
+    reach, transform = min(trial.quantiles.shape[2], _FURTHEST_TRIED), trial.transform
+    trial = Trial(trial.origins[::2], trial.quantiles[::2, :, :reach], trial.rivals[::2, :, :reach], transform)
+    earlier = prepared(company.before(trial.origins[0]), final.season, final.dimension, final.delay)
+    if not (earlier.choice.inputs and earlier.members and final.members):
+        return alone, final.without_drivers()
+    past, present = (
+        Mixture(company, DriverPaths(each), Combination(transform, {}), 1.0, 1) for each in (earlier, final)
+    )
+    plain = transform.forward(trial.quantiles)
+    driven = transform.forward(np.array([past.quantiles(values[:origin], reach, seed) for origin in trial.origins]))
+    truth = following(transform.forward(values), trial.origins, reach)
+
+    def share(rows: slice) -> Floats:
+        return share_by_horizon(driven[rows, 1] - truth[rows], plain[rows, 1] - truth[rows])
+
+    if (overall := share(slice(None))).max() <= 0.5:
+        return alone, final.without_drivers()
+    # Each half of the trial is mixed by the shares that the other half earned.
+    halves, tried = (slice(len(truth) // 2), slice(len(truth) // 2, None)), plain.copy()
+    for rows, other in zip(halves, halves[::-1], strict=True):
+        tried[rows] += share(other) * (driven[rows] - plain[rows])
+    shares = np.pad(overall, (0, horizon - reach), mode="edge")
+    ahead = shares * transform.forward(present.quantiles(values, horizon, seed))
+    ahead += (1 - shares) * transform.forward(quantiles)
+    models = {name: round(part * float(1 - shares.mean()), 3) for name, part in settings["models"].items()}
+    settings = {**settings, "models": {**models, _JOINT: round(float(shares.mean()), 3)}, "seed": seed}
+    return (transform.inverse(ahead), replace(trial, quantiles=transform.inverse(tried)), settings), final
+
+
+def _lent(joint: Joint) -> Floats | None:
+    """The pooled sites end to end. Their values during the trial are hidden, as they would betray its shocks."""
+    own, names = joint.offered.own, [site.name for site in joint.sites]
+    if not names:
+        return None
+    seen, sites = np.flatnonzero(np.isfinite(own.values)), []
+    for site in (site for site in joint.offered.others if site.name in names):
+        times = site.start + np.arange(len(site.values))
+        hidden = np.where((times >= seen[len(seen) * 3 // 5]) & (times < len(own.values)), np.nan, site.values)
+        sites += [replace(site, values=hidden)] if np.isfinite(hidden).sum() > 1 else []
+    return Stack.of(own, sites).values[: -len(own.values)][-_LIBRARY * len(own.values) :]

@@ -16,6 +16,8 @@ Forecaster: TypeAlias = Callable[[Floats, Ints, int], tuple[Floats, Transform]]
 
 BASELINES = ("persistence", "mean", "ar")
 FEWEST_TO_FIT = 8
+# The most observed values of a census, and the most samples of it that are used.
+MOST_FOR_CENSUS, LONGEST_CENSUS = 500, 1500
 _FEWEST_OUTCOMES = 5
 
 
@@ -30,6 +32,10 @@ class Trial:
     quantiles: Floats
     rivals: Floats
     transform: Transform
+
+
+# A forecast's quantiles, its trial from past origins, and its settings.
+Outcome: TypeAlias = tuple[Floats, Trial | None, dict[str, Any]]
 
 
 def backtest(forecaster: Forecaster, values: Floats, groups: list[Ints], horizon: int, transform: Transform) -> Trial:

@@ -12,7 +12,7 @@ from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats, Ints, Series
 from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import Transform, usual_transforms
-from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, backtest
+from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Outcome, backtest
 from tsanalysis.models.base import Model
 from tsanalysis.models.gp.ensemble import Member, fit_ensemble
 from tsanalysis.models.gp.model import GaussianProcess
@@ -22,8 +22,6 @@ from tsanalysis.signal.autoregression import best_transform, scores_by_order
 from tsanalysis.signal.periods.harmonics import Cycle, best_cycle
 from tsanalysis.signal.periods.seasons import season_of
 
-# The most observed values of a census, and the most samples of it that are used.
-MOST_FOR_CENSUS, LONGEST_CENSUS = 500, 1500
 # A small lead in log score counts for little, because a mixture forecasts better than the apparent winner.
 _DECISIVE_BETWEEN_KINDS, _DECISIVE_WITHIN_KIND = 25.0, 4.0
 # A cycle searched for in the data mimics red noise well and then fails, so it must win by this much to be used at all.
@@ -114,10 +112,8 @@ def combine(values: Floats, season: float | None, dimension: int | None, delay: 
     return Combination(transform, {model: float(weight / sum(weights.values())) for model, weight in weights.items()})
 
 
-def census_forecast(
-    series: Series, horizon: int, seed: int, fit: Callable[[Floats], Predictor]
-) -> tuple[Floats, Trial | None, dict[str, Any]]:
-    """The quantiles, the trial from rolling origins, and the settings, of what `fit` makes of the values so far."""
+def census_forecast(series: Series, horizon: int, seed: int, fit: Callable[[Floats], Predictor]) -> Outcome:
+    """By what `fit` makes of the values so far, at the end and at rolling origins."""
     values = series.values
 
     def forecaster(known: Floats, origins: Ints, steps: int) -> tuple[Floats, Transform]:

@@ -7,7 +7,8 @@ import numpy as np
 
 from tsanalysis.core.series import Floats, Ints, Series
 from tsanalysis.core.support import is_constant
-from tsanalysis.forecasting.census import LONGEST_CENSUS, MOST_FOR_CENSUS, combine
+from tsanalysis.forecasting.backtest import LONGEST_CENSUS, MOST_FOR_CENSUS
+from tsanalysis.forecasting.census import combine
 from tsanalysis.models.base import PATHS, Model
 from tsanalysis.models.company.joint import Joint
 from tsanalysis.models.delay_model import Advance
@@ -39,7 +40,7 @@ class DriverPaths:
             known = drivers[name][: np.flatnonzero(np.isfinite(drivers[name]))[-1] + 1]
             lacking = stop - min(each.lag for each in self.joint.choice.inputs if each.name == name) - len(known)
             future = self._future(name, known, lacking, rng) if lacking > 0 else np.empty((PATHS, 0))
-            paths[name] = Column.of(known).filled, future
+            paths[name] = known if np.isfinite(known).all() else Column.of(known).filled, future
         return paths
 
     def _future(self, name: str, known: Floats, count: int, rng: np.random.Generator) -> Floats:

@@ -1,7 +1,7 @@
 """Forecasts with intervals, and their skill on the series' own past."""
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import field
 from functools import partial
 from typing import Any
 
@@ -15,15 +15,15 @@ from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.settings import FORECAST_RANGES, MOST_DIMENSIONS, check_settings
 from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import is_abundance
-from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, Trial, judge
-from tsanalysis.forecasting.long import MOST_VALUES, long_forecast, natural_horizon
+from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, LONGEST_CENSUS, MOST_FOR_CENSUS, Outcome, judge
+from tsanalysis.forecasting.long import long_forecast, natural_horizon
+from tsanalysis.models.company.sites import Company
 from tsanalysis.signal.periods.seasons import calendar_season
 
 _CENSUS_HORIZON, _LONGEST_LAST_GAP = 5, 10_000
-_MOST_FOR_CENSUS, _LONGEST_CENSUS = 500, 1500
 _SHOWN = 150
 _VALUES_PER_LAG = 4
-_NONLINEAR = ("Gaussian process", "analogues")
+_NONLINEAR = ("Gaussian process", "joint Gaussian process", "analogues")
 
 
 class Forecast(Result, kind="forecast"):
@@ -36,6 +36,8 @@ class Forecast(Result, kind="forecast"):
     the mean scaled error by horizon of "forecast", "persistence", "mean" and "ar", and `as_good` names those that the
     forecast does not clearly beat. It beats the mean for `predictable_steps` steps, and its intervals held the share
     `coverage` of the outcomes. `history` is the end of the series, at `history_times`.
+
+    `drivers` and `pooled` name the drivers and the replicates that were used, and `dropped` says why others were not.
     """
 
     name: str = "series"
@@ -51,6 +53,9 @@ class Forecast(Result, kind="forecast"):
     origins: int = 0
     history: Floats = empty()
     history_times: list[float] | list[str] = field(default_factory=list)
+    drivers: tuple[str, ...] = ()
+    pooled: tuple[str, ...] = ()
+    dropped: Mapping[str, str] = field(default_factory=dict)
 
 
 def forecast(
@@ -61,11 +66,16 @@ def forecast(
     seed: int = 0,
     dimension: int | None = None,
     delay: int | None = None,
+    drivers: Any = None,
+    replicates: Any = None,
 ) -> Forecast:
     """The next `horizon` values with 90 % intervals: by default 5 of a census, and more of a long series.
 
     Up to 500 values, linear, seasonal and Gaussian-process models are combined. Longer series blend local linear fits
     among similar past states with an autoregression. `dimension` and `delay` fix the lags of the nonlinear models.
+
+    `drivers` is a table of series that may act on this one. Their values beyond its end are used if given, and else are
+    forecast. `replicates` are the same thing measured at other sites. Each is used only if it helps.
     """
     check_settings(FORECAST_RANGES, horizon=horizon, seed=seed, dimension=dimension, delay=delay)
     record = as_record(series, step)
@@ -74,14 +84,18 @@ def forecast(
         raise InputError(
             f"dimension must be at most {most} for a series of {series.observed:,} values, not {dimension}."
         )
+    company = Company.of(series, drivers, replicates, step)
     values, about = series.values, {"name": series.name, "step": series.step, "unit": series.unit}
-    long = series.observed > _MOST_FOR_CENSUS
+    long = series.observed > MOST_FOR_CENSUS
     horizon = int(horizon or (max(natural_horizon(record), _CENSUS_HORIZON) if long else _CENSUS_HORIZON))
-    recent = series if long else record.stretch(-_LONGEST_CENSUS).series
+    recent = series if long else record.stretch(-LONGEST_CENSUS).series
     if reason := _obstacle(recent.values):
         return Forecast(reason=reason, settings={"horizon": horizon}, **about)  # type: ignore[arg-type]
     with serial_blas():
-        quantiles, skill, settings = _predict(recent, horizon, seed, dimension, delay)
+        company = company and company.since(len(series) - len(recent))
+        (quantiles, trial, settings), account = _predict(recent, company, horizon, seed, dimension, delay)
+    skill = judge(trial, recent.values) if trial else {}
+    notes = _notes(values, skill, horizon) + (_unused_lags_note(settings["models"]) if dimension or delay else ())
     low, mean, high = np.maximum(quantiles, 0) if is_abundance(values) else quantiles
     shown = range(max(len(values) - max(_SHOWN, min(3 * horizon, 1000)), 0), len(values))
     return Forecast(
@@ -92,9 +106,10 @@ def forecast(
         history=values[shown.start :],
         history_times=series.times_at(shown),
         settings={"horizon": horizon, **settings},
-        notes=_notes(values, skill, horizon) + (_unused_lags_note(settings["models"]) if dimension or delay else ()),
+        notes=account.pop("notes", ()) + notes,
         **about,  # type: ignore[arg-type]
         **skill,
+        **account,
     )
 
 
@@ -108,24 +123,32 @@ def _obstacle(values: Floats) -> str | None:
 
 
 def _predict(
-    series: Series, horizon: int, seed: int, dimension: int | None, delay: int | None
-) -> tuple[Floats, dict[str, Any], dict[str, Any]]:
-    values = series.values
+    series: Series, company: Company | None, horizon: int, seed: int, dimension: int | None, delay: int | None
+) -> tuple[Outcome, dict[str, Any]]:
+    """The outcome, and the fields that say what became of the company."""
+    values, long, season = series.values, series.observed > MOST_FOR_CENSUS, calendar_season(series)
     if is_constant(values):
-        return np.full((3, horizon), np.nanmax(values)), {}, {"models": {"constant": 1.0}}
-    trial: Trial | None
-    if series.observed > _MOST_FOR_CENSUS:
-        missed = len(values) - 1 - np.flatnonzero(np.isfinite(values))[-1]
-        values = values[: len(values) - missed][-MOST_VALUES:]
-        quantiles, trial, settings = long_forecast(values, missed + horizon, dimension, delay)
-        trial = replace(trial, quantiles=trial.quantiles[:, :, :horizon], rivals=trial.rivals[:, :, :horizon])
-    else:
-        from tsanalysis.forecasting.census import census_forecast, combine
+        return (np.full((3, horizon), np.nanmax(values)), None, {"models": {"constant": 1.0}}), {}
+    outcome, account = None, {}
+    if company:
+        from tsanalysis.forecasting.accompanied import accompanied_census, accompanied_long, future_notes, prepared
 
-        fit = partial(combine, season=calendar_season(series), dimension=dimension, delay=delay)
-        quantiles, trial, settings = census_forecast(series, horizon, seed, fit)
-        settings["seed"] = seed
-    return quantiles[:, -horizon:], judge(trial, values) if trial else {}, settings
+        joint = prepared(company, season, dimension, delay)
+        if not joint.is_alone and long:
+            outcome, joint = accompanied_long(joint, horizon, seed)
+        elif not joint.is_alone and joint.members:
+            outcome = accompanied_census(series, joint, horizon, seed)
+        elif not joint.is_alone:
+            joint = joint.unfitted()
+        account = joint.account()
+        account["notes"] += future_notes(joint, horizon)
+    if long:
+        return outcome or long_forecast(values, horizon, dimension, delay), account
+    from tsanalysis.forecasting.census import census_forecast, combine
+
+    fit = partial(combine, season=season, dimension=dimension, delay=delay)
+    quantiles, trial, settings = outcome or census_forecast(series, horizon, seed, fit)
+    return (quantiles, trial, {**settings, "seed": seed}), account
 
 
 def _unused_lags_note(shares: Mapping[str, float]) -> tuple[str, ...]:

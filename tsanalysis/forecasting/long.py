@@ -10,7 +10,7 @@ from tsanalysis.core.lags import following
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.transform import Transform
-from tsanalysis.forecasting.backtest import Trial, backtest
+from tsanalysis.forecasting.backtest import Outcome, Trial, backtest
 from tsanalysis.kernels.local_fits import bell
 from tsanalysis.models.linear import Autoregression
 from tsanalysis.models.local.map import Fitting, LocalMap
@@ -19,7 +19,7 @@ from tsanalysis.signal.autoregression import best_transform
 from tsanalysis.signal.correlation import memory_of
 from tsanalysis.space.reconstruction import Reconstruction
 
-MOST_VALUES = 200_000
+_MOST_VALUES = 200_000
 _ORIGINS, _FEWEST_MISSES = 100, 10
 _FURTHEST, _HORIZONS_COMPARED = 400, 8
 _DIMENSIONS, _NEIGHBOURS = (2, 4, 8), (16, 48, 160)
@@ -33,10 +33,29 @@ def natural_horizon(record: Record) -> int:
 
 
 def long_forecast(
-    values: Floats, horizon: int, dimension: int | None, delay: int | None
+    values: Floats, horizon: int, dimension: int | None, delay: int | None, lent: Floats | None = None
+) -> Outcome:
+    """The trial is on the last fifth of the series, and the settings are chosen on the fifth before it.
+
+    `lent` values, which end in a gap, are learnt from and never tried on.
+    """
+    missed, lent = len(values) - 1 - np.flatnonzero(np.isfinite(values))[-1], np.empty(0) if lent is None else lent
+    used = np.concatenate([lent, values[: len(values) - missed]])[-_MOST_VALUES:]
+    shift = len(values) - missed - len(used)
+    quantiles, trial, settings = _from_last_value(used, max(-shift, 0), missed + horizon, dimension, delay)
+    trial = Trial(trial.origins + shift, trial.quantiles[:, :, :horizon], trial.rivals[:, :, :horizon], trial.transform)
+    return quantiles[:, -horizon:], trial, settings
+
+
+def share_by_horizon(misses: Floats, rival_misses: Floats) -> Floats:
+    """The say of one forecast beside a rival, from their misses at each (origin, step)."""
+    return 1 / (1 + (_by_horizon(misses**2) / _by_horizon(rival_misses**2)) ** 2)
+
+
+def _from_last_value(
+    values: Floats, start: int, horizon: int, dimension: int | None, delay: int | None
 ) -> tuple[Floats, Trial, dict[str, Any]]:
-    """The quantiles, the trial on the last fifth of the series, and the settings, chosen on the fifth before it."""
-    seen = np.flatnonzero(np.isfinite(values))
+    seen = start + np.flatnonzero(np.isfinite(values[start:]))
     reach = min(horizon, len(seen) // 20, _FURTHEST)
     first, second = len(seen) * 3 // 5, len(seen) * 4 // 5
     choosing, testing = (
@@ -60,7 +79,7 @@ def long_forecast(
         return np.where(np.isnan(local), straight, local), straight
 
     tried = guesses(states, choosing)
-    share = 1 / (1 + (_by_horizon((tried[0] - truth) ** 2) / _by_horizon((tried[1] - truth) ** 2)) ** 2)
+    share = share_by_horizon(tried[0] - truth, tried[1] - truth)
 
     def blend(local: Floats, straight: Floats) -> Floats:
         return share * local + (1 - share) * straight

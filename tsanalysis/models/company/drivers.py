@@ -18,6 +18,7 @@ _CHARGE = 3.0
 # The gain on left-out values, in its standard errors, and as a share of their squared error.
 _CLEAR, _WORTH = 0.7, 0.02
 _ROWS_PER_INPUT, _MOST_INPUTS = 12, 6
+NO_HELP = "it does not help to predict left-out values"
 _FORMS = ("states", "plain", "curved")
 
 
@@ -96,7 +97,7 @@ def choose_drivers(stack: Stack, season: float | None, within_step: Collection[s
             fit, inputs = richer, [*inputs, best]
         terms = {each: group for each, group in terms.items() if (each.name, each.lag) != (best.name, best.lag)}
     gain = 1 - fit.left_out(times).sum() / first.left_out(times).sum() if inputs else 0.0
-    useless = "it does not help to predict left-out values" + (" beyond the other drivers" if inputs else "")
+    useless = NO_HELP + (" beyond the other drivers" if inputs else "")
     unused = [name for name in columns if all(each.name != name for each in inputs)]
     return Choice(tuple(inputs), float(gain), dict.fromkeys(unused, useless) | dropped)
 

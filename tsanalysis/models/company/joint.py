@@ -1,14 +1,14 @@
 """One rule for all sites that share it, with the drivers that help."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.models.company.drivers import Choice, choose_drivers
+from tsanalysis.models.company.drivers import NO_HELP, Choice, choose_drivers
 from tsanalysis.models.company.pooling import OTHER_RULE, pool
 from tsanalysis.models.company.sites import Company, Site
 from tsanalysis.models.company.stack import Stack
@@ -16,12 +16,18 @@ from tsanalysis.models.gp.ensemble import Member, fit_ensemble
 from tsanalysis.models.gp.map import MOST_ROWS
 from tsanalysis.reading.words import listed
 
+MOST_LEARNT = 5000
+
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """What was kept of a company. `sites` are those pooled, of which `stack` holds as much as a fit can learn from."""
+    """What was kept of the company that was `offered`, judged from its time `first` on.
 
-    company: Company
+    `sites` are those pooled, of which `stack` holds as much as a fit can learn from.
+    """
+
+    offered: Company
+    first: int
     sites: tuple[Site, ...]
     stack: Stack
     choice: Choice
@@ -33,19 +39,35 @@ class Joint:
     @classmethod
     def of(
         cls,
-        company: Company,
+        offered: Company,
         season: float | None,
         within_step: Collection[str],
         dimension: int | None,
         delay: int | None,
     ) -> Self:
         """The drivers `within_step` may act with no lag."""
+        first = max(int(np.flatnonzero(np.isfinite(offered.own.values))[-1]) + 1 - MOST_LEARNT, 0)
+        company = offered.since(first)
         pooled, own = pool(company, season), company.own
         others = pooled.within(max(MOST_ROWS - int(np.isfinite(own.values).sum()), MOST_ROWS // 2))
         stack = Stack.of(own, others, season, own.drivers)
         choice = choose_drivers(stack, season, within_step)
         dropped = {**company.dropped, **choice.dropped, **pooled.dropped}
-        return cls(company, pooled.sites, stack, choice, dropped, season, dimension, delay)
+        return cls(offered, first, pooled.sites, stack, choice, dropped, season, dimension, delay)
+
+    @property
+    def company(self) -> Company:
+        """On the clock of the fit."""
+        return self.offered.since(self.first)
+
+    def without_drivers(self, why: str = NO_HELP) -> Self:
+        dropped = self.dropped | dict.fromkeys(self.choice.names, why)
+        return replace(self, choice=Choice((), 0.0, {}), dropped=dropped)
+
+    def unfitted(self, why: str = "no joint model could be fitted") -> Self:
+        """With everything dropped."""
+        bare = self.without_drivers(why)
+        return replace(bare, sites=(), dropped=bare.dropped | {site.name: why for site in self.sites})
 
     @property
     def is_alone(self) -> bool:

@@ -52,6 +52,8 @@ class Company:
     @classmethod
     def of(cls, series: Series, drivers: Any, replicates: Any, step: float | None = None) -> Company | None:
         """None if there are neither. `drivers` is one table for all sites, or a list with a table for each."""
+        if isinstance(drivers, Company):
+            return drivers
         if _is_nothing(drivers) and _is_nothing(replicates):
             return None
         sites = _several(replicates, step, "replicates", "replicate")
@@ -77,8 +79,15 @@ class Company:
 
     def since(self, first: int) -> Company:
         """Without the first values of the studied series."""
+        if not first:
+            return self
         others = tuple(replace(site, start=site.start - first) for site in self.others)
         return replace(self, own=self.own.between(first, len(self.own.values)), others=others)
+
+    def without(self, drivers: Mapping[str, str]) -> Company:
+        """With these drivers dropped, each for its reason."""
+        kept = {name: values for name, values in self.own.drivers.items() if name not in drivers}
+        return replace(self, own=replace(self.own, drivers=kept), dropped={**self.dropped, **drivers})
 
 
 def _is_nothing(given: Any) -> bool:
