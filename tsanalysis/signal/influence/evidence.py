@@ -21,6 +21,8 @@ _PICKING = 0.5
 _MOST_SHIFTS, _SHIFTS_IF_LONG = 30, 10
 # Robust variances are noisy, so they count only beyond this multiple of the plain one.
 _UNEVEN = 1.5
+# In standard deviations. Farther out, one value of the cause would bend a whole curve to itself.
+_FARTHEST = 3.5
 _CURVE_POINTS, _MOST_SHOWN = 25, 200
 # Twice the log-likelihood that a curve must gain over a line.
 _CURVE_CHARGE = 3.0
@@ -70,8 +72,8 @@ def influence(background: Background, name: str) -> Influence:
         p_values.append(tests[-1].p_values(_as_clock(fit, form, background, lags)))
         weights.append(nearness / len(forms))
     if effect.is_long:
-        recent = effect.past(cause.plain, *lags[:4])
-        wider = np.column_stack([recent, recent[:, :2] ** 2, recent[:, :1] * effect.past(effect.plain, 1, 2)])
+        recent, own = effect.past(_reined(cause.plain), *lags[:4]), effect.past(_reined(effect.plain), 1, 2)
+        wider = np.column_stack([recent, recent[:, :2] ** 2, recent[:, :1] * own])
         p_values.append(_Test(fit, wider[rows, None]).p_values(1.0))
         weights.append(nearness[:1] / 4)
     merits = [-len(rows) * np.log1p(-test.shares) - _CURVE_CHARGE * test.ranks for test in tests] + 2 * np.log(nearness)
@@ -121,8 +123,12 @@ class _Test:
 
 def _forms(cause: Column) -> list[Floats]:
     """Each has the terms of one shape as columns."""
-    lines = [cause.states, cause.plain] if cause.transform.kind == "log" else [cause.plain, cause.plain]
-    return [*(line[:, None] for line in lines), np.column_stack([cause.plain, cause.plain**2])]
+    states, plain = _reined(cause.states), _reined(cause.plain)
+    return [states[:, None], plain[:, None], np.column_stack([plain, plain**2])]
+
+
+def _reined(standardised: Floats) -> Floats:
+    return standardised.clip(-_FARTHEST, _FARTHEST)
 
 
 def _as_clock(fit: Stepwise, form: Floats, background: Background, lags: range) -> float:
