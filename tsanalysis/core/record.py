@@ -14,6 +14,7 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Coordinates, Embedding, Floats, Ints, Series, SeriesLike, as_series, embedding_of
+from tsanalysis.core.settings import MOST_DIMENSIONS
 
 Arguments = ParamSpec("Arguments")
 Output = TypeVar("Output")
@@ -150,7 +151,8 @@ def takes_reconstruction(
 
     It gets all the columns if it can use `several`. A delay or Theiler window that was chosen from the data is not
     handed on: the tool comes to the same by the same rule, and keeps its right to refuse. A chosen dimension is, if the
-    tool's `dimension` counts coordinates.
+    tool's `dimension` counts coordinates. If it does not, it never gets that of several columns, whose spare
+    coordinates would pass for degrees of freedom.
     """
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -159,8 +161,13 @@ def takes_reconstruction(
         @wraps(function)
         def tool(series: SeriesLike, *arguments: Any, **settings: Any) -> Any:
             if embedding := embedding_of(series):
-                chosen = {"dimension": embedding.chosen.get("dimension")} if dimension else {}
-                for name, value in {**chosen, **embedding.given}.items():
+                handed = dict(embedding.given)
+                if dimension and "dimension" in embedding.chosen:
+                    # A state that opens with more coordinates than may be asked for keeps them all even so.
+                    handed["dimension"] = min(embedding.chosen["dimension"], MOST_DIMENSIONS)
+                elif not dimension and embedding.coordinates:
+                    handed.pop("dimension", None)
+                for name, value in handed.items():
                     if name in parameters and settings.get(name) is None:
                         settings[name] = value
                 series = Record.of_embedding(embedding, settings.pop("step", None)) if several else embedding.series

@@ -132,7 +132,10 @@ def as_series(series: SeriesLike, step: float | None = None) -> Series:
         series = embedding.series
     if is_pandas(series, "DataFrame"):
         if series.shape[1] != 1:
-            raise InputError(f"A table of {series.shape[1]} columns is not one series. Pass one column of it.")
+            raise InputError(
+                f"A table of {series.shape[1]} columns is not one series. Pass one column of it, or "
+                "ts.reconstruct(table) to a tool that can use several."
+            )
         series = series.iloc[:, 0]
     if is_pandas(series, "Series"):
         series = _from_pandas(series, step)

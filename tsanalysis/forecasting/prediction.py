@@ -1,20 +1,23 @@
 """How far ahead a long series can be predicted."""
 
+import math
+
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.intervals import student
-from tsanalysis.core.lags import fill_forward, lagged
-from tsanalysis.core.record import as_record
+from tsanalysis.core.lags import lagged
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.core.settings import check_settings
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
+from tsanalysis.models.columns import fill_columns
 from tsanalysis.models.local.map import Fitting, LocalMap, choose_size, usual_neighbours
 from tsanalysis.signal.autoregression import direct_forecasts
 from tsanalysis.space.choice import reconstruct
-from tsanalysis.space.reconstruction import require_states
+from tsanalysis.space.reconstruction import Reconstruction, require_states
 
 _LEAST_VALUES = 500
 _LEAST_ORIGINS, _MOST_ORIGINS = 30, 120
@@ -31,6 +34,7 @@ class Prediction(Estimate, kind="prediction"):
     `value` is the horizon at which the least of these errors reaches half a standard deviation, with its 90 % interval,
     and 0 if even the next sample is that uncertain.
     `high` is None if the interval reaches past the last horizon, and `value` too if the error never gets that large.
+    The error of several columns is the root mean square over them, each in its own standard deviations.
     """
 
     horizons: Floats = empty()
@@ -39,6 +43,7 @@ class Prediction(Estimate, kind="prediction"):
     linear: Floats = empty()
 
 
+@takes_reconstruction(several=True, dimension=True)
 @estimator(Prediction)
 def prediction(
     series: SeriesLike,
@@ -58,24 +63,25 @@ def prediction(
     values, delay = space.values, space.delay
     if horizon and horizon > len(values) // 6:
         raise InputError(f"horizon must be at most a sixth of the series, {len(values) // 6:,}, not {horizon:,}.")
-    split = np.flatnonzero(np.isfinite(values))[2 * series.observed // 3]
+    observed = np.flatnonzero(np.isfinite(space.columns).all(axis=0))
+    split = observed[2 * len(observed) // 3]
     dimension, count = choose_size(space, 1, dimension, neighbours, split)
     space, plenty = space.embedded(dimension), count / usual_neighbours(1, dimension)
     counts = [neighbours or round(plenty * usual_neighbours(order, dimension)) for order in range(3)]
-    horizons, stride = _horizons(horizon or max(min(256 * delay, series.observed // 10), 1), delay)
+    horizons, stride = _horizons(horizon or max(min(256 * delay, len(observed) // 10), 1), space)
     times = space.followed(horizons[-1])
     learnt, tested = times[times + horizons[-1] < split], times[times - space.span >= split]
     require_states(min(learnt, tested, key=len), _LEAST_ORIGINS)
     origins = stratified(tested, _MOST_ORIGINS)
-    truth = space.ahead(origins, horizons)
+    truth = space.ahead(origins, horizons).reshape(len(origins), len(horizons), -1)
 
     def misses_of(order: int) -> list[Floats]:
         far, near = (LocalMap(space, reach, Fitting(order), split) for reach in (horizons[-1], stride))
-        direct = far.predict(space.at(origins), horizons, counts[order]) - truth
+        direct = _misses(far.predict(space.at(origins), horizons, counts[order]), truth)
         return [direct, _iterated_misses(near, counts[order], origins, truth, horizons, stride)]
 
     direct, iterated = np.array(map_threads(misses_of, (2, 1, 0))[::-1]).swapaxes(0, 1)
-    linear = _linear(values, split, origins, horizons, delay) - truth
+    linear = _misses(_linear(space, split, origins, horizons), truth)
     value, low, high = _useful_horizon(np.array([*direct, *iterated, linear]), horizons * series.step)
     return Prediction(
         value=value,
@@ -90,30 +96,36 @@ def prediction(
     )
 
 
-def _horizons(longest: int, delay: int) -> tuple[Ints, int]:
+def _horizons(longest: int, space: Reconstruction) -> tuple[Ints, int]:
     """Horizons that widen geometrically, and the stride of the iteration, of which the later ones are multiples."""
-    stride = delay if longest >= 4 * delay else 1
+    stride = math.gcd(space.delay, *(lag for _, lag in space.lags)) if longest >= 4 * space.delay else 1
     horizons = np.geomspace(1, longest, 36).round().astype(np.int64)
     return np.unique(np.where(horizons > stride, horizons // stride * stride, horizons)), stride
+
+
+def _misses(predicted: Floats, truth: Floats) -> Floats:
+    """The size of each error, over the columns along the last axis of the truth."""
+    return np.sqrt(np.mean((predicted.reshape(truth.shape) - truth) ** 2, axis=-1))
 
 
 def _iterated_misses(
     local_map: LocalMap, neighbours: int, origins: Ints, truth: Floats, horizons: Ints, stride: int
 ) -> Floats:
     """NaN at horizons that are no multiple of the stride, and past the point where iterating is of no more use."""
-    space, misses = local_map.space, np.full(truth.shape, np.nan)
-    lags, history = stride + space.delay * np.arange(space.dimension), np.arange(space.span, -1, -stride)
-    runs = np.pad(lagged(space.values, history, origins), ((0, 0), (0, _MOST_ITERATIONS)), constant_values=np.nan)
+    space, misses = local_map.space, np.full(truth.shape[:2], np.nan)
+    history = np.arange(space.span, -1, -stride)
+    past = np.stack([lagged(values, history, origins) for values in space.columns], axis=-1)
+    runs = np.pad(past, ((0, 0), (0, _MOST_ITERATIONS), (0, 0)), constant_values=np.nan)
 
-    def advance(earlier: Floats, _: Ints) -> Floats:
-        return local_map.predict(earlier, [stride], neighbours)[:, 0]
+    def advance(earlier: Floats) -> Floats:
+        return local_map.predict(earlier, [stride], neighbours)
 
     for column in np.flatnonzero(horizons % stride == 0):
         steps = horizons[column] // stride
         if steps > _MOST_ITERATIONS:
             break
-        fill_forward(advance, runs[:, : len(history) + steps], lags, origins, stride)
-        misses[:, column] = runs[:, len(history) + steps - 1] - truth[:, column]
+        fill_columns(advance, runs[:, : len(history) + steps], space.lags, len(history), stride)
+        misses[:, column] = _misses(runs[:, len(history) + steps - 1], truth[:, column])
         error = _rms(misses)[column]
         # A cycle would go on to the end, and direct prediction shows as much for less.
         if error > 1.4 * _USEFUL_ERROR or (steps > _MOST_ITERATIONS / 4 and error < 1e-4):
@@ -121,13 +133,13 @@ def _iterated_misses(
     return misses
 
 
-def _linear(values: Floats, split: int, origins: Ints, horizons: Ints, delay: int) -> Floats:
-    """One autoregression on many lags."""
-    spacing = max(delay // 4, 1)
-    lags = spacing * np.arange(min(_LINEAR_LAGS, split // (4 * spacing)))
-    return direct_forecasts(
-        values, lags, stratified(np.arange(lags[-1], split - horizons[-1]), 5000), origins, horizons
-    )
+def _linear(space: Reconstruction, split: int, origins: Ints, horizons: Ints) -> Floats:
+    """One autoregression on many lags of every column. Dealt into one series, row by row, the columns are its lags."""
+    spacing, width = max(space.delay // 4, 1), space.width
+    lags = spacing * np.arange(max(min(_LINEAR_LAGS // width, split // (4 * spacing * width)), 1))
+    learnt = stratified(np.arange(lags[-1], split - horizons[-1]), 5000)
+    back, ahead = (width * lags[:, None] - np.arange(width)), (width * horizons[:, None] + np.arange(width))
+    return direct_forecasts(space.columns.T.ravel(), back.ravel(), width * learnt, width * origins, ahead.ravel())
 
 
 def _useful_horizon(misses: Floats, horizons: Floats) -> tuple[float | None, float | None, float | None]:

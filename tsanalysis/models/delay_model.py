@@ -2,19 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.lags import companion, complete_before, fill_forward, following, lagged
-from tsanalysis.core.series import Floats, Ints, SeriesLike
+from tsanalysis.core.series import Floats, Ints, SeriesLike, embedding_of
 from tsanalysis.core.transform import Transform
 from tsanalysis.models.base import Model, scores_in_units
 from tsanalysis.signal.regression import shocks
 
 # Gaps before an origin are predicted on the way from at most this far back.
-_LONGEST_RUN_UP = 300
+LONGEST_RUN_UP = 300
 Advance: TypeAlias = Callable[[Floats, Ints], Floats]
 
 
@@ -31,6 +31,7 @@ class DelayModel(Model):
     _noise: float
     _never_negative = False
     _ROWS_AT_ONCE = 500
+    _FROM_RECONSTRUCTION = ("dimension", "delay", "theiler")
 
     @abstractmethod
     def _advance(self, earlier: Floats, times: Ints) -> Floats:
@@ -48,10 +49,27 @@ class DelayModel(Model):
         """`_advance` with noise, for one draw of all the paths."""
         return lambda earlier, times: self._advance(earlier, times) + self._noise * shocks(rng, len(earlier))
 
+    def fit(self, series: SeriesLike, *, step: float | None = None) -> Self:
+        """Learn from one series, or from a list of replicates. No lag crosses a gap or a join.
+
+        A result of `reconstruct` supplies the settings that were left at None.
+        """
+        embedding = embedding_of(series)
+        offered = {**embedding.chosen, **embedding.given} if embedding else {}
+        lent = [name for name in self._FROM_RECONSTRUCTION if name in offered and getattr(self, name, 0) is None]
+        vars(self).update({name: offered[name] for name in lent})
+        try:
+            return super().fit(series, step=step)
+        finally:  # As in scikit-learn, fitting leaves the settings as they were given.
+            vars(self).update(dict.fromkeys(lent))
+
     def predict_from(self, series: SeriesLike, origins: Ints, horizon: int) -> Floats:
         """For each origin (rows), the `horizon` values from that position on, given only the values before it."""
         check_whole("horizon", horizon)
-        return self._run_from(self._values_of(series), np.asarray(origins), horizon, self._advance)
+        return self._predict_from(self._values_of(series), np.asarray(origins), horizon)
+
+    def _predict_from(self, values: Floats, origins: Ints, horizon: int) -> Floats:
+        return self._run_from(values, origins, horizon, self._advance)
 
     def _predict(self, values: Floats, horizon: int) -> Floats:
         stride, states = self._stride, self._transform.forward(values)
@@ -111,7 +129,7 @@ class DelayModel(Model):
         states, reach = self._transform.forward(values), self._reach
         unbroken = np.append(0, complete_before(states, reach)) if reach else np.sort(origins)
         run_up = reach + min(
-            (origins - unbroken[np.searchsorted(unbroken, origins, "right") - 1]).max(), _LONGEST_RUN_UP
+            (origins - unbroken[np.searchsorted(unbroken, origins, "right") - 1]).max(), LONGEST_RUN_UP
         )
         paths = np.pad(following(states, origins - run_up, run_up), ((0, 0), (0, horizon)), constant_values=np.nan)
         np.nan_to_num(paths[:, :reach], copy=False)

@@ -6,16 +6,17 @@ import os
 import re
 from abc import abstractmethod
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 import tsanalysis
-from tsanalysis.core.errors import InputError
+from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.files import user_path, write_file
 from tsanalysis.core.result import plain
-from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.series import Floats, Ints, Series
 from tsanalysis.core.transform import KINDS, Transform
 from tsanalysis.models.base import Model
 
@@ -78,7 +79,7 @@ def read_model(path: str | os.PathLike[str], kinds: Mapping[str, type[SavedModel
         model.valid_, model.reason_ = True, None
         model._restore(stored)  # noqa: SLF001  The class stands in this module.
         return model
-    except (KeyError, TypeError, ValueError, IndexError, OverflowError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, IndexError, OverflowError, AttributeError, Refusal) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"The model in {path} is damaged: {fault}. Fit and save it again.") from None
 
@@ -89,6 +90,12 @@ def restored_transform(stored: Stored) -> Transform:
     return Transform(
         stored["kind"], centre, positive(stored["spread"]), lift, positive(stored["size"]), stored["bounded"]
     )
+
+
+def restored_series(stored: Stored) -> Series:
+    start = stored["start"]
+    start = datetime.fromisoformat(start) if isinstance(start, str) else float(numbers(start, 0))
+    return Series(stored["values"], stored["step"], str(stored["unit"]), start, str(stored["name"]))
 
 
 def whole(value: Any) -> int:

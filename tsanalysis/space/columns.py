@@ -1,6 +1,7 @@
 """The columns of a table that go into a state: those asked for, lined up, without any that the others already fix."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from tsanalysis.core.alignment import lined_up
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.series import Floats, Series, as_series, embedding_of
+from tsanalysis.core.series import Floats, Series, as_series, embedding_of, is_pandas
 from tsanalysis.core.settings import RANGES
 from tsanalysis.core.support import is_constant, resolution
 from tsanalysis.core.transform import standardise
@@ -32,7 +33,34 @@ def table_of(source: Any, step: float | None) -> Several:
         return Several.of(source, step)
     else:
         columns = [as_series(source, step)]
+    return table_of_columns(columns)
+
+
+def table_of_columns(columns: Sequence[Series]) -> Several:
+    """These series under their own names, whatever their values."""
     return Several({column.name: column for column in columns}, {}, tuple(column.name for column in columns))
+
+
+def columns_named(source: Any, names: Sequence[str]) -> list[Series]:
+    """The columns that a model was fitted to, from any table. Those of a bare array of that width go by position."""
+    if isinstance(source, np.ndarray) and source.ndim == 2 and source.shape[1] == len(names):
+        return [Series(values, name=name) for name, values in zip(names, source.T, strict=True)]
+    table = table_of(source, None)
+    if len(table.names) == 1 < len(names):
+        raise InputError(f"This model was fitted to {listed(list(names), 20)}. Pass a table with all of them.")
+    found = table.names if len(table.names) == 1 else [table.named(name, "this model") for name in names]
+    if not (unusable := [name for name in found if name in table.unusable]):
+        columns = [table.series[name] for name in found]
+    elif (isinstance(source, Mapping) or is_pandas(source, "DataFrame")) and all(name in source for name in found):
+        # A stretch that does not vary teaches nothing, but a prediction may start from it.
+        columns = [as_series(source[name]) for name in found]
+    else:
+        raise InputError(f"{unusable[0]} cannot be used: {table.unusable[unusable[0]]}. Pass a longer stretch.")
+    named = {name: replace(column, name=name) for name, column in zip(names, columns, strict=True)}
+    # Rows that need no aligning keep their places, even if the first or the last has a gap.
+    if len({(each.start, each.step, each.unit, len(each)) for each in columns}) == 1:
+        return list(named.values())
+    return _aligned(named)[0]
 
 
 def named_lags(table: Several, lags: Any) -> list[tuple[str, int]]:

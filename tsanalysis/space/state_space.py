@@ -12,8 +12,8 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.record import Record
 from tsanalysis.core.result import Result, empty, unsaved
-from tsanalysis.core.series import Embedding, Floats, Ints, Series, time_array
-from tsanalysis.core.settings import check_settings
+from tsanalysis.core.series import Embedding, Floats, Ints, Series, as_series, time_array
+from tsanalysis.core.settings import MOST_DIMENSIONS, check_settings
 from tsanalysis.core.transform import Transform
 from tsanalysis.space.choice import affordable_delay, choose_delay, require_rows, standardised
 from tsanalysis.space.columns import named_lags, table_of, usable_columns
@@ -94,7 +94,7 @@ def reconstruct(
     embedding = _embedding(used, pairs, {"dimension": dimension, "delay": delay, "theiler": theiler})
     blank = StateSpace(columns=tuple(each.name for each in used), unit=used[0].unit, notes=notes, workings=embedding)
     try:
-        space, remarks = _completed(embedding, named=pairs is not None)
+        space, remarks = _completed(embedding)
     except Refusal as refusal:
         return replace(blank, reason=str(refusal))
     settings = {"dimension": space.dimension, "delay": space.delay, "theiler": space.theiler}
@@ -113,21 +113,33 @@ def reconstruct(
     )
 
 
+def space_of(embedding: Embedding, step: float | None, **own: int | None) -> Reconstruction:
+    """The states that `reconstruct` gave, but for a model's `own` settings. Refuses where it did."""
+    check_settings(**own)
+    if (dimension := own.get("dimension")) and dimension < (fewest := len(embedding.coordinates or ())):
+        raise InputError(
+            f"The reconstruction has {fewest} coordinates, so dimension cannot be {dimension}. Leave it out."
+        )
+    given = {**embedding.chosen, **embedding.given} | {name: value for name, value in own.items() if value is not None}
+    columns = tuple(as_series(column, step) for column in embedding.columns)
+    return _completed(replace(embedding, columns=columns, given=given))[0]
+
+
 def _embedding(used: list[Series], pairs: list[tuple[str, int]] | None, settings: dict[str, int | None]) -> Embedding:
     numbers = {series.name: number for number, series in enumerate(used)}
     given = {name: int(value) for name, value in settings.items() if value is not None}
     opening = tuple((numbers[name], lag) for name, lag in pairs or [(name, 0) for name in numbers] if name in numbers)
     lags = [lag for _, lag in opening]
     spacing = lags[1] if len(lags) > 1 else 0
-    if len(used) > 1 or lags != [spacing * turn for turn in range(len(lags))]:
-        return Embedding(tuple(used), opening, given, {})
+    if len(used) > 1 or len(lags) > MOST_DIMENSIONS or lags != [spacing * turn for turn in range(len(lags))]:
+        return Embedding(tuple(used), opening, given, {"dimension": len(opening)} if pairs else {})
     # Even lags of one series are a delay and a dimension, which every tool understands.
     if pairs and spacing and given.setdefault("delay", spacing) != spacing:
         raise InputError(f"These lags are {spacing} apart, and delay is {given['delay']}. Leave out one of the two.")
     return Embedding(tuple(used), None, given | ({"dimension": len(lags)} if pairs else {}), {})
 
 
-def _completed(embedding: Embedding, named: bool) -> tuple[Reconstruction, tuple[str, ...]]:
+def _completed(embedding: Embedding) -> tuple[Reconstruction, tuple[str, ...]]:
     """The reconstruction with every setting, and notes on those that the data could not settle."""
     record, given, notes = Record.of_embedding(embedding), embedding.given, []
     width, length = len(embedding.columns), len(record.series)
@@ -144,7 +156,7 @@ def _completed(embedding: Embedding, named: bool) -> tuple[Reconstruction, tuple
         except Refusal as refusal:
             notes.append(f"The delay is only a stopgap, because {refusal}.")
     space = standardised(record, delay or affordable_delay(record), given.get("theiler"))
-    dimension = given.get("dimension") or (space.dimension if named else None)
+    dimension = given.get("dimension") or embedding.chosen.get("dimension")
     if long and not dimension:
         try:
             dimension = unfolding_dimension(space)

@@ -35,12 +35,13 @@ class LocalMap:
 
     def __init__(self, space: Reconstruction, reach: int, fitting: Fitting, before: int | None = None) -> None:
         self.space, self.fitting, self.times = space, fitting, space.followed(reach, before)
-        low, high = np.nanmin(space.values[:before]), np.nanmax(space.values[:before])
-        self._bounds = (low - 0.005 * (high - low), high + 0.005 * (high - low))
+        low, high = np.nanmin(space.columns[:, :before], axis=1), np.nanmax(space.columns[:, :before], axis=1)
+        self._bounds = np.column_stack([low - 0.005 * (high - low), high + 0.005 * (high - low)])
 
     def predict(self, points: Floats, horizons: Lags, neighbours: int) -> Floats:
-        """For each point, a prediction for each horizon, each from a fit of its own. NaN for a point with a gap."""
-        rows, made = np.flatnonzero(np.isfinite(points).all(axis=1)), np.full((len(points), len(horizons)), np.nan)
+        """For each point, every column at each horizon in turn, by a fit of its own. NaN for a point with a gap."""
+        rows = np.flatnonzero(np.isfinite(points).all(axis=1))
+        made = np.full((len(points), len(horizons) * self.space.width), np.nan)
 
         def fill(start: int, stop: int) -> None:
             some = points[rows[start:stop]]
@@ -53,12 +54,11 @@ class LocalMap:
         return self.space.nearest(points, min(count, len(self.times)), self.times)
 
     def slopes(self, points: Floats, neighbours: int) -> Floats:
-        """The derivatives of the next value at each point."""
+        """The derivatives of the next values, shaped (point, column, coordinate)."""
         found = self.nearest(points, neighbours)
-        offsets = self.space.at(found) - points[:, None]
-        return fit_locally(
-            offsets, self.space.ahead(found, [1]), self.fitting.weights(offsets), self.fitting.order
-        ).slopes[:, 0]
+        offsets, targets = self.space.at(found) - points[:, None], self.space.ahead(found, [1])
+        weights, columns = self.fitting.weights(offsets), np.split(targets, self.space.width, axis=2)
+        return np.hstack([fit_locally(offsets, column, weights, self.fitting.order).slopes for column in columns])
 
     def left_out_errors(self, horizon: int, counts: list[int]) -> list[Floats]:
         """For each count, the errors at states whose neighbours in time are left out; infinite if too few are left."""
@@ -85,11 +85,17 @@ class LocalMap:
         targets, weights = np.where(known, targets, mean), self.fitting.weights(offsets)
         if self.fitting.order == 2:
             offsets = offsets @ principal_axes(offsets, weights)
+        # A fit is shrunk by its misfit, and a noisy column must not blunt the others.
+        width = self.space.width
+        columns = [self._column(offsets, targets[..., column::width], weights, column) for column in range(width)]
+        return np.stack(columns, axis=-1).reshape(len(points), -1)
+
+    def _column(self, offsets: Floats, targets: Floats, weights: Floats, column: int) -> Floats:
         predictions = values_at_origin(offsets, targets, weights, self.fitting.order, self.fitting.ridge)
         if self.fitting.ridge is not None:
             return predictions
         low, high = targets.min(axis=1), targets.max(axis=1)
-        return predictions.clip(low - (high - low) / 2, high + (high - low) / 2).clip(*self._bounds)
+        return predictions.clip(low - (high - low) / 2, high + (high - low) / 2).clip(*self._bounds[column])
 
 
 def usual_neighbours(order: int, dimension: int) -> int:
@@ -112,9 +118,10 @@ def choose_size(
         # One more coordinate must earn its place.
         return [((error + 1e-9) * 1.02**size, size, count) for error, count in zip(errors, counts, strict=True)]
 
-    tried = [trial for found in map_threads(trials, [dimension] if dimension else _DIMENSIONS) for trial in found]
+    sizes = sorted({max(size, len(space.opening)) for size in ([dimension] if dimension else _DIMENSIONS)})
+    tried = [trial for found in map_threads(trials, sizes) for trial in found]
     if not tried or not np.isfinite(min(tried)[0]):
-        size = dimension or 1
+        size = sizes[0]
         needed = (neighbours or usual_neighbours(order, size)) + 2 * max(space.theiler, horizon) + 1
         raise too_few_states(len(space.embedded(size).followed(horizon, before)), max(needed, _LEAST_VECTORS))
     return min(tried)[1:]
