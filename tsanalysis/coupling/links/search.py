@@ -49,13 +49,12 @@ def links(
     drivers   columns that nothing in the table can affect, such as the weather. They may also act within the step
     progress  called as progress(doing, done, total)
     """
-    if isinstance(level, bool) or not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise InputError(f"level is a share between 0 and 1, such as 0.05, not {level!r}.")
+    check_level(level)
     check_whole("max_lag", max_lag, most=_MOST_LAGS)
     several = Several.of(table, step)
     names = [name for name in several.names if several.unusable.get(name, DOES_NOT_VARY) == DOES_NOT_VARY]
     if len(names) < 2:
-        found = f"only {names[0]}" if names else "none"
+        found = f"only {names[0]!r}" if names else "none"
         raise InputError(" ".join([f"Links need at least two series, but found {found}.", *several.notes]))
     outside = [several.named(name, "drivers") for name in _driver_names(drivers)]
     pairs = [(cause, effect) for cause, effect in permutations(names, 2) if effect not in outside]
@@ -81,6 +80,12 @@ def links(
     )
 
 
+def check_level(level: Any) -> None:
+    """Refuse what cannot be the level of a test."""
+    if isinstance(level, bool) or not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise InputError(f"level is a share between 0 and 1, such as 0.05, not {level!r}.")
+
+
 def _driver_names(drivers: Any) -> list[Any]:
     names = [] if drivers is None else list(drivers) if isinstance(drivers, list | tuple | set) else [drivers]
     if any(np.ndim(name) > 0 or isinstance(name, Mapping) for name in names):
@@ -96,16 +101,17 @@ class _Search:
         self.series, self.left_out = dict(several.series), dict(several.unusable)
         self.shares: list[tuple[str, ...]] = []
         self.sheets: dict[object, Sheet] = {}
-        # Finest first, so that a copy is found where it is exact, and longest first, so that it is the shorter.
-        for name in sorted(several.series, key=lambda name: -several.series[name].observed):
+        # Of two copies, a named driver stays, or else the longer.
+        order = sorted(several.series, key=lambda name: (name not in drivers, -several.series[name].observed))
+        for name in order:
             if name in self.series and _times(self.series[name]) not in self.sheets:
-                self._untie(self._sheet(self.series[name]))
+                self._untie(self._sheet(self.series[name]), order)
         self.sheets.clear()
 
-    def _untie(self, sheet: Sheet) -> None:
-        same = {name: values for name, values in sheet.values.items() if self.series[name].step == sheet.axis.step}
+    def _untie(self, sheet: Sheet, order: list[str]) -> None:
+        same = {name: sheet.values[name] for name in order if name in sheet.values and name not in sheet.averaged}
         if len(same) > 1:
-            ties = Ties.among(dict(sorted(same.items(), key=lambda item: -self.series[item[0]].observed)))
+            ties = Ties.among(same)
             self.left_out |= ties.derived
             self.series = {name: series for name, series in self.series.items() if name not in ties.derived}
             self.shares += [ties.shares] if ties.shares and ties.shares not in self.shares else []
@@ -144,6 +150,11 @@ class _Search:
             )
         if len(self.series) > MOST_RIVALS + 1:
             notes.append(f"Each effect was allowed the {MOST_RIVALS} other columns that predict it best.")
+        if len(self.series) > (rows := max((series.observed for series in self.series.values()), default=0)) / 2:
+            notes.append(
+                f"With {len(self.series)} series of at most {rows} values, some fit by chance and hide real links. "
+                "Pass fewer series if you can."
+            )
         return tuple(dict.fromkeys([*notes, *self._simultaneous(level)]))
 
     def _simultaneous(self, level: float) -> list[str]:

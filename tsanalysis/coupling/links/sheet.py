@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import stdtr
 
-from tsanalysis.core.alignment import alignment_note, on_axis
+from tsanalysis.core.alignment import alignment_note, on_axis, relative_step
 from tsanalysis.core.errors import Refusal
 from tsanalysis.core.series import Series
 from tsanalysis.core.support import is_constant, middle_of
@@ -21,7 +21,10 @@ MOST_ROWS = 20_000
 
 
 class Sheet:
-    """`values` holds each series that varies at these times, and `faults` says why the others are missing."""
+    """`values` holds each series that varies at these times, and `faults` says why the others are missing.
+
+    Those that were `averaged` have a finer step of their own.
+    """
 
     def __init__(self, axis: Series, columns: Mapping[str, Series]) -> None:
         self.axis, self.notes = axis, list[str]()
@@ -34,6 +37,7 @@ class Sheet:
                 self.values[name] = self._placed(series)
             except Refusal as refusal:
                 self.faults[name] = str(refusal)
+        self.averaged = {name for name in self.values if relative_step(axis, columns[name]) < 1}
         if len(axis) > MOST_ROWS:
             self.notes.append(f"The middle {MOST_ROWS:,} of the {len(axis):,} rows were used.")
 
@@ -41,7 +45,7 @@ class Sheet:
         values = middle_of(on_axis(self.axis, series).values, MOST_ROWS)
         if (count := np.isfinite(values).sum()) < FEWEST_ROWS:
             where = "" if count == series.observed else " at the times of the other series"
-            raise Refusal(f"{series.name} has {count} values{where}, which is too few")
+            raise Refusal(f"{series.name} has {_few(count)}{where}, and {FEWEST_ROWS} are needed")
         if is_constant(values):
             raise Refusal(f"{series.name} does not vary at the times of the other series")
         self.notes += alignment_note(self.axis, series)
@@ -53,7 +57,7 @@ class Sheet:
             raise Refusal(fault)
         background = self._background(effect, drivers, max_lag).where_seen(cause)
         if (rows := len(background.rows)) < FEWEST_ROWS:
-            raise Refusal(f"only {rows} values of {effect} follow a value of both series, and {FEWEST_ROWS} are needed")
+            raise Refusal(f"{effect} has {_few(rows)} just after a value of both, and {FEWEST_ROWS} are needed")
         found = influence(background, cause)
         return Link(cause=cause, effect=effect, step=self.axis.step, unit=self.axis.unit, n=rows, **vars(found))
 
@@ -73,9 +77,16 @@ class Sheet:
         """For pairs of the effects so far, the correlation of what their pasts leave unexplained, and its p-value."""
         fitted = {name: each for name, each in self._backgrounds.items() if len(each.rows) >= FEWEST_ROWS}
         for (first, one), (second, other) in combinations(fitted.items(), 2):
+            # Averaging turns a lagged link between two finer series into one within the step.
+            if {first, second} <= self.averaged:
+                continue
             rows, here, there = np.intersect1d(one.rows, other.rows, return_indices=True)
             spare = min(one.whole.spare - len(one.rows), other.whole.spare - len(other.rows)) + len(rows) - 2
             with suppress(FloatingPointError), np.errstate(all="raise"):
                 if spare > 5:
                     r = float(np.corrcoef(one.whole.residuals[here], other.whole.residuals[there])[0, 1])
                     yield first, second, r, float(2 * stdtr(spare, -abs(r) * np.sqrt(spare / (1 - r * r + 1e-12))))
+
+
+def _few(count: int) -> str:
+    return f"only {count} values" if count > 1 else "only one value" if count else "no value"
