@@ -32,8 +32,8 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     from tsanalysis.coupling.links.search import links
     from tsanalysis.reading.several import Several
     from tsanalysis.reading.source import source_stem
-    from tsanalysis.report import views
     from tsanalysis.report.terminal import result_text
+    from tsanalysis.report.views.links.web import headline
 
     report = None if no_report else check_writable(output or f"{source_stem(file)}-links.html")
     table = Several.read(file, **{name: options[name] for name in READING})
@@ -44,7 +44,7 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
         from tsanalysis.report.page import render_results
 
         title, repeat = f"Links in {source_stem(file)}", command_line("links", [file], options)
-        write_file(report, render_results(title, views.summary(data), [data], command=repeat))
+        write_file(report, render_results(title, headline(data), [data], command=repeat))
     if as_json:
         click.echo(envelope({**data, "report": report and str(report)}))
     else:

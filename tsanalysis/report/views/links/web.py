@@ -21,6 +21,17 @@ ABOUT = (
 _MOST_NAMED, _MOST_CURVES, _MOST_NODES = 3, 40, 20
 
 
+def headline(data: Data) -> str:
+    """The finding in a line, to open a page."""
+    if data["reason"]:
+        return "No pair could be tested."
+    if not (found := _found(data)):
+        return f"No link stands out among the {len(data['names']):,} series."
+    arrows = [f"{link['cause']} → {link['effect']}" for link in found[:_MOST_NAMED]]
+    more = f" and {len(found) - _MOST_NAMED:,} more" if len(found) > _MOST_NAMED else ""
+    return f"{len(found):,} link{'s' * (len(found) > 1)}: {', '.join(arrows)}{more}."
+
+
 def summary(data: Data) -> str:
     found, tested = _found(data), [link for link in data["pairs"] if not link["reason"]]
     among = f"{len(tested):,} pair{'s' * (len(tested) > 1)} tested"
@@ -76,10 +87,12 @@ def draw(data: Data, ax: Axes) -> None:
         for name, at in zip(names, angles, strict=True)
     }
     shown = [link for link in found if link["cause"] in nodes and link["effect"] in nodes]
+    pairs = {(link["cause"], link["effect"]) for link in shown}
     for link in shown:
         cause, effect = nodes[link["cause"]], nodes[link["effect"]]
-        arrow = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.15", "mutation_scale": 14, "shrinkB": 4}
-        arrow |= {"patchA": cause.get_bbox_patch(), "patchB": effect.get_bbox_patch()}
+        bend = _bend(cause.get_position(), effect.get_position(), (link["effect"], link["cause"]) in pairs)
+        arrow = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={bend:.3f}", "mutation_scale": 14}
+        arrow |= {"patchA": cause.get_bbox_patch(), "patchB": effect.get_bbox_patch(), "shrinkB": 4}
         arrow |= {"color": COLOURS[link["shape"]], "linewidth": 0.7 + 4 * link["strength"]}
         ax.annotate("", effect.get_position(), cause.get_position(), arrowprops=arrow, zorder=4)
     shapes = [shape for shape in COLOURS if any(link["shape"] == shape for link in shown)]
@@ -91,6 +104,15 @@ def draw(data: Data, ax: Axes) -> None:
     ax.set(xlim=(-1.3, 1.3), ylim=(-1.15, 1.15))
     ax.set_axis_off()
     ax.set_title("The web of links" if len(shown) == len(found) else f"{len(shown)} of the {len(found):,} links")
+
+
+def _bend(start: tuple[float, float], end: tuple[float, float], mutual: bool) -> float:
+    """To the arrow's right, as a share of its length. Near neighbours bend far inward, to clear the names between."""
+    turn = start[0] * end[1] - start[1] * end[0]
+    nearness = (1 + start[0] * end[0] + start[1] * end[1]) / 2
+    inward = -np.sign(turn) * 0.6 * nearness**2
+    # Each of two opposite arrows keeps to its own right.
+    return float(inward + mutual * (0.12 + 0.2 * nearness**2))
 
 
 def _found(data: Data) -> list[Data]:
