@@ -1,3 +1,4 @@
+from .benchmark.links.scoring import score_links as score_links
 from .benchmark.planning import plan as plan
 from .benchmark.scoring import score as score
 from .core.errors import InputError as InputError

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import tsanalysis
-from tsanalysis.benchmark import peers
+from tsanalysis.benchmark import link_peers, peers
 from tsanalysis.benchmark.identity import identity_of
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Floats
@@ -27,20 +27,29 @@ class Estimator:
     function: Callable[..., Any]
     about: str
     identity: str
-    prepare: Callable[[Floats], Any] | None = None
+    prepare: Callable[[Any], Any] | None = None
 
 
 @dataclass(frozen=True)
 class _BuiltIn:
     function: Callable[..., Any]
     about: str
-    prepare: Callable[[Floats], Any] | None = peers.prepare
+    prepare: Callable[[Any], Any] | None = peers.prepare
 
 
 def _ours(tool: str, values: Floats, *, step: float, **settings: Any) -> Any:
     return getattr(tsanalysis, tool)(values, step=step, **settings)
 
 
+def _our_discoveries(table: Any) -> set[tuple[str, str]]:
+    return {(link.cause, link.effect) for link in _our_links(table).found}
+
+
+def _our_links(table: Any) -> Any:
+    return tsanalysis.links(table)
+
+
+LINKS = "links"
 # The part of a name before any hyphen is the package that it needs.
 _BUILT_IN = {
     "lyapunov": {
@@ -60,8 +69,16 @@ _BUILT_IN = {
         "neurokit2": _BuiltIn(peers.neurokit_dimension, "fractal_correlation, with settings from the data"),
         "nolitisea": _BuiltIn(peers.nolitisea_dimension, "d2, with settings from the data"),
     },
+    LINKS: {
+        "tsanalysis": _BuiltIn(_our_links, "ts.links, by its p-values", None),
+        "tsanalysis-corrected": _BuiltIn(_our_discoveries, "ts.links, by `linked`", None),
+        "pyEDM": _BuiltIn(link_peers.cross_mapping, "cross mapping against surrogates", link_peers.anomalies),
+        "pyEDM-raw": _BuiltIn(link_peers.cross_mapping, "cross mapping of the raw values", link_peers.gapless),
+        "tigramite": _BuiltIn(link_peers.pcmci, "PCMCI with partial correlation", link_peers.anomalies),
+        "tigramite-raw": _BuiltIn(link_peers.pcmci, "PCMCI on the raw values", link_peers.gapless),
+    },
 }
-QUANTITIES = tuple(_BUILT_IN)
+QUANTITIES = tuple(quantity for quantity in _BUILT_IN if quantity != LINKS)
 
 
 def installed(names: tuple[str, ...], quantity: str) -> tuple[list[str], list[str]]:

@@ -8,16 +8,17 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from simulators.observer import NOISE_KINDS
 from tsanalysis.benchmark.cases import Case, Truth
-from tsanalysis.benchmark.estimators import QUANTITIES, Estimator, estimators_of, installed
+from tsanalysis.benchmark.estimators import LINKS, QUANTITIES, Estimator, estimators_of, installed
 from tsanalysis.benchmark.grid import Grid, grid_of, several
+from tsanalysis.benchmark.ledger import Ledger, time_limit
 from tsanalysis.benchmark.metrics import judge
 from tsanalysis.benchmark.refusals import simulation_errors
 from tsanalysis.benchmark.scores import COLUMNS, Scores
@@ -27,8 +28,6 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.settings import check_settings
 from tsanalysis.runs.runner import Failure, run_tasks, worker_count
 from tsanalysis.runs.store import ResultStore, fingerprint
-
-_TIMEOUT = 120.0
 
 
 def score(
@@ -65,12 +64,14 @@ def score(
     with the reason. `store` is a file that keeps finished rows, so that the same call goes on where it stopped. The
     work goes to a process on each core, or `jobs` of them, or the Dask cluster at `scheduler`.
     """
+    if quantity == LINKS:
+        raise InputError("Links are scored on tables and not on single series. Call score_links.")
     if quantity not in QUANTITIES:
         raise InputError(f"quantity must be one of {', '.join(QUANTITIES)}, not {quantity!r}.")
     if noise_kind not in (None, *NOISE_KINDS):
         raise InputError(f"noise_kind must be one of {', '.join(NOISE_KINDS)}, not {noise_kind!r}.")
     check_settings(seed=seed)
-    grid, limit = grid_of(preset, systems, n, noise, missing, repeats), _time_limit(timeout, scheduler)
+    grid, limit = grid_of(preset, systems, n, noise, missing, repeats), time_limit(timeout, scheduler)
     jobs = -1 if jobs is None and scheduler is None else jobs
     worker_count(jobs, scheduler)
     notes = []
@@ -83,7 +84,7 @@ def score(
 
     with ExitStack() as stack:
         saved = None if store is None else stack.enter_context(ResultStore(store))
-        run = _Run(cases, grid, chosen, quantity, noise_kind, int(seed or 0), limit, saved, progress)
+        run = _Run(cases, grid, chosen, quantity, noise_kind, int(seed or 0), Ledger(saved, limit), progress)
         finished = run_tasks(run_trial, run.trials(), jobs=jobs, scheduler=scheduler, timeout=limit)
         for trial, outcome in stack.enter_context(closing(finished)):
             run.finish(trial, outcome)
@@ -100,14 +101,6 @@ def score(
     )
 
 
-def _time_limit(timeout: Any, scheduler: Any) -> float | None:
-    if timeout is None:
-        return _TIMEOUT if scheduler is None else None
-    if not isinstance(timeout, Real) or not float(timeout) > 0:
-        raise InputError(f"timeout must be a positive number of seconds, or inf for no limit, not {timeout!r}.")
-    return None if math.isinf(timeout) else float(timeout)
-
-
 @dataclass
 class _Run:
     """The rows of a benchmark, in the grid's order whatever the order in which they finish."""
@@ -118,8 +111,7 @@ class _Run:
     quantity: str
     noise_kind: str | None
     seed: int
-    limit: float | None
-    store: ResultStore | None
+    ledger: Ledger
     progress: Callable[[str, int, int], None] | None
     rows: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
@@ -146,25 +138,17 @@ class _Run:
                 key = ascii([estimator.name, self.seed, *where.values()])
                 self.rows[key], self._truths[key] = {"estimator": estimator.name, **where}, sample.truth
                 trial = Trial(key, estimator, self.quantity, sample.values, sample.step, seed)
-                saved = self.store.get(key, _fingerprint(trial)) if self.store else None
-                # A failure may have come from the time limit, so it is tried again under another.
-                if saved and (not saved["failed"] or saved["limit"] == self.limit):
+                if saved := self.ledger.recall(key, partial(_fingerprint, trial)):
                     self._record(key, saved)
                 else:
                     yield trial
 
     def finish(self, trial: Trial, outcome: dict[str, Any] | Failure) -> None:
         """Save and record an answer or a failure."""
-        if isinstance(outcome, Failure):
-            answer = answer_of(None) | {"reason": outcome.reason, "failed": True, "limit": self.limit}
-        else:
-            answer = outcome | {"failed": False}
-        if self.store and (not isinstance(outcome, Failure) or outcome.lasting):
-            self.store.put(trial.key, _fingerprint(trial), answer)
-        self._record(trial.key, answer)
+        self._record(trial.key, self.ledger.enter(trial.key, partial(_fingerprint, trial), outcome))
 
     def _record(self, key: str, answer: dict[str, Any]) -> None:
-        row = self.rows[key]
+        row, answer = self.rows[key], answer_of(None) | answer
         answered = answer["value"] is not None or answer["label"] not in (None, "undetermined")
         status = "failed" if answer["failed"] else "answered" if answered else "declined"
         row = row | answer | judge(answer, self._truths.pop(key), self.quantity, row["n"], row["step"])

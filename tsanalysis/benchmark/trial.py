@@ -49,12 +49,12 @@ def run_trial(trial: Trial) -> dict[str, Any]:
     kind = (trial.estimator.identity, len(trial.values) > _WARM_UP_VALUES)
     if kind not in _warmed_up:
         # Imports and compilation are paid once in a process, and are no cost of this series.
-        with suppress(Exception), _contained(trial.seed):
+        with suppress(Exception), contained(trial.seed):
             _call(trial, trial.values[:_WARM_UP_VALUES])()
         _warmed_up.add(kind)
-    with _contained(trial.seed):
+    with contained(trial.seed):
         call = _call(trial, trial.values)
-        with _cost() as cost:
+        with costed() as cost:
             returned = call()
     per_sample = trial.quantity == "lyapunov" and not takes_step(trial.estimator.function)
     return answer_of(returned, trial.step if per_sample else 1.0) | cost
@@ -116,7 +116,7 @@ def _call(trial: Trial, values: Floats) -> Callable[[], Any]:
 
 
 @contextmanager
-def _contained(seed: int) -> Iterator[None]:
+def contained(seed: int) -> Iterator[None]:
     """Seed the global generators, keep prints off standard output, and make an exit an error."""
     states = random.getstate(), np.random.get_state()  # noqa: NPY002
     random.seed(seed)
@@ -133,7 +133,7 @@ def _contained(seed: int) -> Iterator[None]:
 
 
 @contextmanager
-def _cost() -> Iterator[dict[str, float]]:
+def costed() -> Iterator[dict[str, float]]:
     """CPU seconds, which other work on the machine hardly changes, and the peak of added memory."""
     cost: dict[str, float] = {}
     resident = _reset_peak()

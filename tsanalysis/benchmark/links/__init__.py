@@ -1,0 +1,1 @@
+"""Tests of links, scored on webs whose links are known."""
