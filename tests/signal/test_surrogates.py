@@ -4,7 +4,7 @@ import pytest
 import tsanalysis as ts
 from simulators.panel import PanelModel, observe, rules
 from tests.signals import autoregression
-from tsanalysis.signal.surrogates import iaaft, nonlinear_gains
+from tsanalysis.signal.surrogates import iaaft, nonlinear_gains, phase_surrogates, seasonal_surrogates, straight_trend
 
 RICKER = PanelModel(rules.ricker, {"r": 2.9})
 
@@ -15,6 +15,31 @@ def test_surrogates_keep_the_values_and_nearly_the_spectrum():
     np.testing.assert_array_equal(np.sort(copies), np.tile(np.sort(values), (5, 1)))
     amplitudes = np.abs(np.fft.rfft(values))
     assert np.abs(np.abs(np.fft.rfft(copies)) - amplitudes).mean() < 0.1 * amplitudes.mean()
+
+
+@pytest.mark.parametrize("n", [100, 101])
+def test_phase_surrogates_keep_the_spectrum_and_nothing_else(n):
+    values = 5 + autoregression(0.5, n=n)
+    copies = phase_surrogates(values, 200, np.random.default_rng(0))
+    np.testing.assert_allclose(np.abs(np.fft.rfft(copies)), np.tile(np.abs(np.fft.rfft(values)), (200, 1)))
+    np.testing.assert_allclose(copies.mean(axis=1), values.mean())
+    assert abs(np.corrcoef(values, copies)[0, 1:].mean()) < 0.03
+
+
+def test_seasonal_surrogates_keep_the_gaps_and_each_months_mean_and_spread():
+    wave = np.sin(2 * np.pi * np.arange(2400) / 12)
+    values = 3 * wave + (1 + 0.7 * wave) * autoregression(0.3, n=2400)
+    values[[5, 100, 101]] = np.nan
+    copies = seasonal_surrogates(values, 12, 20, np.random.default_rng(0))
+    assert (np.isnan(copies) == np.isnan(values)).all()
+    ours, theirs = values.reshape(-1, 12), copies.reshape(-1, 12)
+    np.testing.assert_allclose(np.nanmean(theirs, axis=0), np.nanmean(ours, axis=0), atol=0.2)
+    np.testing.assert_allclose(np.nanstd(theirs, axis=0), np.nanstd(ours, axis=0), rtol=0.2)
+
+
+def test_a_straight_trend_crosses_gaps():
+    line = 2 + 0.3 * np.arange(30)
+    np.testing.assert_allclose(straight_trend(np.where(np.arange(30) % 4, line, np.nan)), line)
 
 
 def test_the_statistic_equals_two_plain_regressions():

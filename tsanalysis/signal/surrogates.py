@@ -24,6 +24,8 @@ METHODS = ("iaaft", "seasonal")
 _FEWEST_VALUES, _MOST_VALUES = 20, 512
 _LONGEST_BRIDGE = 3
 _ITERATIONS = 20
+# Of the mean departure from a season. A fitted spread can dip to zero or below.
+_LEAST_SPREAD = 0.1
 
 
 class SurrogateTest(Result, kind="surrogate_test"):
@@ -118,9 +120,21 @@ def phase_surrogates(values: Floats, count: int, rng: np.random.Generator) -> Fl
 
 
 def seasonal_surrogates(values: Floats, season: float, count: int, rng: np.random.Generator) -> Floats:
-    """The mean course of a season of this many samples, plus `phase_surrogates` of the departures from it."""
-    usual = _seasonal_cycle(season, len(values)).fitted(values)
-    return usual + phase_surrogates(values - usual, count, rng)
+    """The mean course of a season of this many samples, plus `phase_surrogates` of the departures from it.
+
+    The departures keep their size at each time of year, as a population varies most when it is most numerous.
+    """
+    cycle = _seasonal_cycle(season, len(values))
+    usual = cycle.fitted(values)
+    sizes = np.abs(values - usual)
+    spread = np.maximum(cycle.fitted(sizes), _LEAST_SPREAD * np.nanmean(sizes) or 1.0)
+    return usual + spread * phase_surrogates((values - usual) / spread, count, rng)
+
+
+def straight_trend(values: Floats) -> Floats:
+    """The least-squares line at every position, gaps included."""
+    design, seen = np.vander(np.linspace(-1, 1, len(values)), 2), np.isfinite(values)
+    return design @ least_squares(design[seen], values[seen])
 
 
 def nonlinear_gains(copies: Floats, waves: Floats) -> Floats:

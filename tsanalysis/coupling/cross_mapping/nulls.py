@@ -1,4 +1,4 @@
-"""The skill that a cause would reach by chance: that of surrogates which keep its memory, and perhaps its season."""
+"""The skill that a cause would reach by chance: that of surrogates with its memory, its trend and any season."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -11,7 +11,7 @@ from tsanalysis.core.threads import map_blocks
 from tsanalysis.coupling.cross_mapping.settings import Settings
 from tsanalysis.coupling.cross_mapping.simplex import Simplex
 from tsanalysis.signal.periods.seasons import calendar_season
-from tsanalysis.signal.surrogates import phase_surrogates, seasonal_surrogates
+from tsanalysis.signal.surrogates import phase_surrogates, seasonal_surrogates, straight_trend
 
 SIGNIFICANCE = 0.05
 _VALUES_AT_ONCE, _SURROGATES_AT_ONCE = 2_000_000, 50
@@ -47,14 +47,17 @@ class Null:
         """Of each surrogate. Every lag meets the same ones, which are made in blocks to bound the memory."""
         seen = np.flatnonzero(np.isfinite(cause))
         span = slice(seen[0], seen[-1] + 1)
+        # Random phases would turn a trend into waves, and then any two series with trends would seem linked.
+        trend = straight_trend(cause[span])
+        rest = cause[span] - trend
 
         def score(start: int, stop: int) -> Floats:
             rng, count = np.random.default_rng([self.seed, start]), stop - start
             targets = np.full((len(cause), count), np.nan)
             if self.season:
-                targets[span] = seasonal_surrogates(cause[span], self.season, count, rng).T
+                targets[span] = (trend + seasonal_surrogates(rest, self.season, count, rng)).T
             else:
-                targets[span] = phase_surrogates(cause[span], count, rng).T
+                targets[span] = (trend + phase_surrogates(rest, count, rng)).T
             return simplex.skill(targets, lag)
 
         block = min(max(_VALUES_AT_ONCE // len(cause), 1), _SURROGATES_AT_ONCE)

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 CAUTION = (
-    "Cross mapping is misled by a shared season, trend or driver: in a trial it reported a link for 54 % of such "
-    "unlinked pairs. ts.links, or `tsanalysis links`, allows for seasons, trends and the other columns."
+    "A shared driver or rhythm can imitate a link in cross mapping. ts.links, or `tsanalysis links`, allows for the "
+    "other columns."
 )
 
 
