@@ -57,6 +57,24 @@ class NeighbourTree:
 
 
 @kernel
+def first_among(found: Ints, distances: Floats, allowed: np.ndarray, count: int) -> tuple[Ints, Floats]:
+    """A `query`'s answer cut to the first `count` times t for which allowed[t]; -1 and inf where they run out."""
+    kept, kept_distances = np.full((len(found), count), -1), np.full((len(found), count), np.inf)
+    for row in range(len(found)):
+        filled = 0
+        for place in range(found.shape[1]):
+            time = found[row, place]
+            if filled == count or time < 0:
+                break
+            # Writing every candidate is quicker than a branch that cannot be predicted.
+            kept[row, filled], kept_distances[row, filled] = time, distances[row, place]
+            filled += allowed[time]
+        if filled < count:
+            kept[row, filled], kept_distances[row, filled] = -1, np.inf
+    return kept, kept_distances
+
+
+@kernel
 def _build(points: Floats, times: Ints, spans: Ints, boxes: Floats) -> None:
     spans[1, 1] = len(points)
     for node in range(1, len(spans)):

@@ -1,14 +1,21 @@
 """A cause and an effect on one time axis."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tsanalysis.core.alignment import on_axis, relative_step
 from tsanalysis.core.errors import Refusal
 from tsanalysis.core.series import Floats, Series
+from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import standardise
 from tsanalysis.coupling.cross_mapping.simplex import FEWEST_STATES
+from tsanalysis.reading.words import listed
+from tsanalysis.signal.influence.arithmetic import Ties
 
 _COPY = 1 - 1e-10
+# The search for ties compares every pair, and on a wider table would take longer than the cross maps.
+_MOST_COMPARED, _ROWS_COMPARED = 30, 500
 COPIED = "the two are one series in different units, or copies of it, so neither can be told to drive the other"
 STEADY = "the cause does not vary over the times that it shares with the effect"
 
@@ -20,21 +27,43 @@ def clock_of(series: Series) -> tuple[object, ...]:
 
 def axis_of(cause: Series, effect: Series) -> Series:
     """The effect, unless the cause is measured less often."""
-    return cause if relative_step(effect, cause) > 1 else effect
+    if clock_of(cause) == clock_of(effect):
+        return effect
+    # A refusal names roles, not series, because one reason serves all causes that share their times.
+    return cause if relative_step(replace(effect, name="the effect"), replace(cause, name="the cause")) > 1 else effect
 
 
-def placed(axis: Series, series: Series) -> Floats:
+def placed(axis: Series, series: Series, role: str) -> Floats:
     """The values at the times of the axis. Both series keep their own gaps, so a lag may reach past the overlap."""
-    values = series.values if clock_of(series) == clock_of(axis) else on_axis(axis, series).values
+    moved = clock_of(series) != clock_of(axis)
+    values = on_axis(axis, series).values if moved else series.values
     if (count := int(np.isfinite(values).sum())) < FEWEST_STATES:
-        during = "" if series is axis else f" at the times of {axis.name}"
-        raise Refusal(f"this needs at least {FEWEST_STATES} values, and {series.name} has {count}{during}")
+        during = " at the times of the other series" if moved else ""
+        raise Refusal(f"this needs at least {FEWEST_STATES} values, and the {role} has {count}{during}")
     return values
 
 
 def as_targets(axis: Series, causes: list[Series]) -> Floats:
     """A standardised column for each cause."""
-    return np.column_stack([standardise(placed(axis, cause)) for cause in causes])
+    return np.column_stack([standardise(placed(axis, cause, "cause")) for cause in causes])
+
+
+def arithmetic_notes(table: dict[str, Series], causes: tuple[str, ...], effects: tuple[str, ...]) -> list[str]:
+    """Which of the series mapped are totals, copies or shares, and so recover each other without any link."""
+    mapped = [name for name in table if name in causes or name in effects]
+    alike = {name: series for name, series in table.items() if clock_of(series) == clock_of(table[mapped[0]])}
+    if len(alike) > _MOST_COMPARED:
+        return []
+    rows = stratified(np.arange(len(table[mapped[0]])), _ROWS_COMPARED)
+    ties = Ties.among({name: series.values[rows] for name, series in alike.items()})
+    notes = [
+        f"{name} can seem linked by arithmetic alone: {why}." for name, why in ties.derived.items() if name in mapped
+    ]
+    if len(set(ties.shares) & set(mapped)) > 1:
+        notes.append(
+            f"{listed(list(ties.shares))} are shares of one whole, so they can seem linked by arithmetic alone."
+        )
+    return notes
 
 
 def are_copies(targets: Floats, effect: Floats) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Cross maps of many ordered pairs, at the full library."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -111,7 +112,7 @@ def _fill(column: _Column, groups: list[_Group], effect: Series, settings: Setti
     for group in groups:
         try:
             axis = axis_of(group.causes[0], effect)
-            targets, values = group.on(axis), placed(axis, effect)
+            targets, values = group.on(axis), placed(axis, effect, "effect")
             if clock_of(axis) not in spaces:
                 spaces[clock_of(axis)] = states_of(values, settings)
             found = _entries(spaces[clock_of(axis)], targets, settings.lags, Null.of(axis, settings))
@@ -140,14 +141,15 @@ def _entries(space: Reconstruction, targets: Floats, lags: tuple[int, ...], null
 
 
 def _refusal_notes(refused: Iterable[tuple[str, str, str]]) -> list[str]:
-    """The commonest reasons, each with the first pair that has it."""
+    """The commonest reasons, whatever numbers they quote, each with the first pair that has it."""
     first: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for cause, effect, reason in refused:
-        first.setdefault(reason, f"{cause} → {effect}")
-        counts[reason] += 1
+        alike = re.sub(r"\d+", "", reason)
+        first.setdefault(alike, f"No estimate for {cause} → {effect}: {reason}.")
+        counts[alike] += 1
     notes = [
-        f"No estimate for {first[reason]}{f' and {count - 1:,} more' if count > 1 else ''}: {reason}."
-        for reason, count in counts.most_common(_MOST_NOTES)
+        first[alike] + (f" Likewise for {count - 1:,} more." if count > 1 else "")
+        for alike, count in counts.most_common(_MOST_NOTES)
     ]
     return notes + ["The result's reasons name further pairs without an estimate."] * (len(counts) > _MOST_NOTES)

@@ -9,7 +9,7 @@ from tsanalysis.core.errors import Refusal
 from tsanalysis.core.intervals import TAILS
 from tsanalysis.core.progress import Progress
 from tsanalysis.core.series import Floats, Ints, Series
-from tsanalysis.coupling.cross_mapping.library import MOST_ESTIMATED, drawn_skill, full_library, usual_sizes
+from tsanalysis.coupling.cross_mapping.library import MOST_ESTIMATED, Draws, full_library, usual_sizes
 from tsanalysis.coupling.cross_mapping.matching import COPIED, STEADY, are_copies, as_targets, axis_of, placed
 from tsanalysis.coupling.cross_mapping.nulls import SIGNIFICANCE, Null, level_to_beat, p_value
 from tsanalysis.coupling.cross_mapping.results import CAUTION, CrossMap
@@ -25,7 +25,7 @@ _DRAWS_PER_REPORT = 4
 def map_pair(cause: Series, effect: Series, settings: Settings, progress: Progress | None) -> CrossMap:
     """Raises Refusal where the data cannot give a cross map."""
     axis = axis_of(cause, effect)
-    target, values = as_targets(axis, [cause]), placed(axis, effect)
+    target, values = as_targets(axis, [cause]), placed(axis, effect, "effect")
     if are_copies(target, values)[0]:
         raise Refusal(COPIED)
     null, space = Null.of(axis, settings), states_of(values, settings)
@@ -87,10 +87,11 @@ def _draws(
     progress: Progress | None,
 ) -> Floats:
     """A row of skills for each size. A draw depends on its own size only, not on which others are asked for."""
+    libraries = Draws(space, times, sizes, settings.draws)
 
     def skill(task: tuple[int, int]) -> float:
         size, draw = task
-        return drawn_skill(space, cause, lag, times, size, [settings.seed, size, draw])
+        return float(libraries.simplex(size, [settings.seed, size, draw]).skill(cause, lag)[0])
 
     tasks = [(int(size), draw) for size in sizes for draw in range(settings.draws)]
     skills = in_steps(skill, tasks, "smaller libraries", progress, _DRAWS_PER_REPORT)

@@ -1,11 +1,13 @@
 """`ts.cross_map`."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, overload
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.progress import Progress
+from tsanalysis.coupling.cross_mapping.matching import arithmetic_notes
 from tsanalysis.coupling.cross_mapping.matrix import map_pairs, unusable_reason
 from tsanalysis.coupling.cross_mapping.pair import map_pair
 from tsanalysis.coupling.cross_mapping.results import CrossMap, CrossMapMatrix
@@ -45,11 +47,12 @@ def cross_map(  # type: ignore[misc]
     better the more of them there are. The skill is the correlation of the cause at time t + `lag` with its estimate
     from the effect's state at t, in `draws` random libraries of each of the `sizes`. Of several lags the best is taken.
     The p-value sets the full library's skill against that of `surrogates` of the cause (by default 99, and 0 for no
-    test). They keep its spectrum, and with null="seasonal" also its mean season, of a year or of `period`.
+    test). They keep its spectrum and its straight trend. With null="seasonal", which is the default where the times
+    resolve a year or a `period` is given, they also keep its season.
 
     Without both names, every ordered pair that remains is mapped at the full library, and tested only if asked.
 
-    A shared season, trend or driver imitates a link here. `links` allows for them.
+    A shared driver or rhythm can imitate a link here. `links` allows for the other columns.
     """
     one_pair = cause is not None and effect is not None
     count = (_SURROGATES if one_pair else 0) if surrogates is None else surrogates
@@ -65,8 +68,12 @@ def cross_map(  # type: ignore[misc]
     effects = several.names if effect is None else (several.named(effect, "effect"),)
     with serial_blas():
         if one_pair:
-            return _one_pair(several, causes[0], effects[0], settings, progress)
-        return map_pairs(several, causes, effects, settings, progress)
+            found: CrossMap | CrossMapMatrix = _one_pair(several, causes[0], effects[0], settings, progress)
+        else:
+            found = map_pairs(several, causes, effects, settings, progress)
+        if found.reason:
+            return found
+        return replace(found, notes=(*arithmetic_notes(several.series, causes, effects), *found.notes))
 
 
 def _one_pair(table: Several, cause: str, effect: str, settings: Settings, progress: Progress | None) -> CrossMap:

@@ -26,14 +26,16 @@ class Simplex:
 
     @classmethod
     def of(cls, space: Reconstruction, times: Ints, library: Ints) -> Self:
+        """By a search of the library."""
+        return cls.weighing(space, times, len(library), *nearest_in(space, times, library, space.dimension + 1))
+
+    @classmethod
+    def weighing(cls, space: Reconstruction, times: Ints, size: int, found: Ints, distances: Floats) -> Self:
         """A state that the Theiler window leaves short of neighbours is dropped, unless most are."""
-        # The reconstruction would keep the tree of every library that is drawn.
-        tree = NeighbourTree(space.at(library), library)
-        found, distances = tree.query(space.at(times), space.dimension + 1, times, space.theiler)
         served = found[:, -1] >= 0
         if served.mean() < 0.5:
             raise Refusal(
-                f"in a library of {len(library):,}, a Theiler window of {space.theiler:,} samples leaves most states "
+                f"in a library of {size:,}, a Theiler window of {space.theiler:,} samples leaves most states "
                 "too few neighbours"
             )
         if not served.all():
@@ -44,6 +46,11 @@ class Simplex:
         """How well each column of `targets` is estimated `lag` samples after the states."""
         columns = np.require(targets, np.float64, ["C", "W"])
         return neighbour_skill(self.times + lag, self.found + lag, self.weights, columns)
+
+
+def nearest_in(space: Reconstruction, times: Ints, library: Ints, count: int) -> tuple[Ints, Floats]:
+    """As `space.neighbours`, but on a tree of its own: the reconstruction would keep that of every library drawn."""
+    return NeighbourTree(space.at(library), library).query(space.at(times), count, times, space.theiler)
 
 
 def paired_times(space: Reconstruction, cause: Floats, lag: int) -> Ints:
