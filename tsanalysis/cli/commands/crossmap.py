@@ -1,7 +1,5 @@
 """`tsanalysis crossmap`: convergent cross mapping between the series of a file."""
 
-import re
-from pathlib import Path
 from typing import Any
 
 import click
@@ -22,11 +20,15 @@ _LISTS = ("sizes", "lag")
 @click.option("--sizes", metavar="LIST", help="Library sizes, as 20,50,100 or as FIRST:LAST:STEP.")
 @click.option("--draws", type=int, help="Libraries drawn at each size.  [default: 30]")
 @click.option("--dimension", type=int, help="The number of delay coordinates.  [default: chosen by simplex]")
-@click.option("--delay", type=int, help="The delay between coordinates, in samples.")
+@click.option("--delay", type=int, help="The delay between coordinates, in samples.  [default: chosen]")
 @click.option("--lag", metavar="LIST", help="Lags of the cause, as -1 or -4:2; negative is earlier.  [default: 0]")
-@click.option("--theiler", type=int, help="States within this many samples are not neighbours.")
+@click.option("--theiler", type=int, help="States within this many samples are not neighbours.  [default: chosen]")
 @click.option("--surrogates", type=int, help="Surrogates of the cause; 0 for no test.  [default: 99 for one pair]")
-@click.option("--null", type=click.Choice(["phase", "seasonal"]), help="The kind of surrogates.")
+@click.option(
+    "--null",
+    type=click.Choice(["phase", "seasonal"]),
+    help="The kind of surrogates.  [default: seasonal where there is a season]",
+)
 @click.option("--period", type=float, help="The length of the season, in the file's unit of time.  [default: a year]")
 @click.option("--seed", type=int, help="The seed of all random draws.  [default: 0]")
 @reading_options
@@ -36,8 +38,8 @@ _LISTS = ("sizes", "lag")
 def command(file: str, output: str | None, no_report: bool, as_json: bool, **options: Any) -> None:
     """Cross map one pair of series, or all pairs.
 
-    If a cause drives an effect, the effect's states recover the cause. A shared season, trend or driver does the same;
-    `tsanalysis links` allows for them.
+    If a cause drives an effect, the effect's states recover the cause. A shared driver or rhythm does the same;
+    `tsanalysis links` allows for the other series.
 
     \b
     tsanalysis crossmap pond.csv
@@ -45,37 +47,26 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     """
     from tsanalysis.core.files import check_writable, write_file
     from tsanalysis.coupling.cross_mapping.run import cross_map
-    from tsanalysis.report import views
-    from tsanalysis.report.style import printable
-    from tsanalysis.report.terminal import text_table
+    from tsanalysis.reading.several import Several
+    from tsanalysis.reading.source import source_stem
+    from tsanalysis.report.terminal import result_text
 
     settings = {name: value for name, value in options.items() if name not in READING and value is not None}
     settings |= {name: _whole_numbers(name, settings[name]) for name in _LISTS if name in settings}
-    path = Path(file)
-    stem = re.sub(r"[^\w.-]+", "-", path.stem)
+    stem = source_stem(file)
     report = None if no_report else check_writable(output or f"{stem}-crossmap.html")
+    table = Several.read(file, **{name: options[name] for name in READING})
     with progress_bar() as progress:
-        data = cross_map(_series(file, options), progress=progress, **settings).to_dict()
+        data = cross_map(table, progress=progress, **settings).to_dict()
     if report:
         from tsanalysis.report.page import render_results
 
         repeat = command_line("crossmap", [file], options)
-        write_file(report, render_results(f"Cross mapping of {path.name}", _finding(data), [data], command=repeat))
+        write_file(report, render_results(f"Cross mapping of {stem}", _finding(data), [data], command=repeat))
     if as_json:
         click.echo(envelope({**data, "report": report and str(report)}))
     else:
-        lines = [printable(views.summary(data)), *([] if data["reason"] else ["", text_table(data), ""])]
-        click.echo("\n".join([*lines, *map(printable, data["notes"]), *([f"Report: {report}"] if report else [])]))
-
-
-def _series(file: str, options: dict[str, Any]) -> dict[str, Any]:
-    """Unreadable columns stay in, so that a pair which names one is told what is wrong with it."""
-    from tsanalysis.reading.found import without_empty
-    from tsanalysis.reading.options import Options
-    from tsanalysis.reading.read import find_series
-
-    found = find_series(file, Options.checked(**{name: options[name] for name in READING}))
-    return {item.name: item for item in without_empty(found)}
+        click.echo(result_text(data) + (f"\nReport: {report}" if report else ""))
 
 
 def _whole_numbers(name: str, text: str) -> list[int] | range:
@@ -84,7 +75,7 @@ def _whole_numbers(name: str, text: str) -> list[int] | range:
         if ":" not in text:
             return [int(part) for part in text.split(",")]
         first, last, *step = map(int, text.split(":"))
-        return range(first, last + 1, *step)
+        return range(first, last + (-1 if step and step[0] < 0 else 1), *step)
     except (ValueError, TypeError):
         raise InputError(
             f"--{name} takes whole numbers with commas between them, or FIRST:LAST, or FIRST:LAST:STEP, not {text!r}."

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from tsanalysis.core.intervals import PERCENT
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, GREY, Axes, literal, mark_choice
+from tsanalysis.report.style import BLUE, GREY, Axes, label, mark_choice
 from tsanalysis.report.views import Data
 
 KIND = "cross_map"
@@ -17,9 +19,10 @@ ABOUT = (
 
 def summary(data: Data) -> str:
     cause, effect = data["cause"], data["effect"]
-    text = f"The states of {effect} recover {cause} with skill {data['full_skill']:.2f} from all {data['full_size']:,}"
+    text = f"The states of {effect} recover {cause} with skill {data['full_skill']:.2f}"
+    text += f" from the full library of {data['full_size']:,}"
     if data["sizes"][0] < data["full_size"]:
-        text += f", and {data['skill'][0]:.2f} from {data['sizes'][0]:,}"
+        text += f", and {data['skill'][0]:.2f} from libraries of {data['sizes'][0]:,}"
     if data["lag"] or len(data["lags"]) > 1:
         text += f", at a lag of {data['lag']}"
     if data["p_value"] is None:
@@ -44,8 +47,9 @@ def draw(data: Data, ax: Axes) -> None:
     if data["sizes"][-1] < data["full_size"]:
         ax.plot(data["full_size"], data["full_skill"], "o", color=BLUE, markerfacecolor="white", label="full library")
     ax.set_xscale("log")
-    ax.xaxis.set_major_formatter("{x:,.0f}")
-    ax.xaxis.set_minor_formatter("{x:,.0f}" if data["full_size"] < 10 * data["sizes"][0] else "")
+    ticks = np.unique(np.rint(np.geomspace(data["sizes"][0], data["full_size"], 8)))
+    ax.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
+    ax.set_xticks([], minor=True)
     ax.set_xlabel("library size (states)")
     _finish(data, ax)
 
@@ -64,13 +68,13 @@ MORE_FIGURES = (draw_lags,)
 
 
 def _direction(data: Data) -> str:
-    return literal(f"{data['cause']} from the states of {data['effect']}")
+    return f"{label(data['cause'])} from the states of {label(data['effect'])}"
 
 
 def _finish(data: Data, ax: Axes) -> None:
     if data["surrogate_level"] is not None:
-        label = f"95 % of {data['settings']['null']} surrogates, full library"
-        ax.axhline(data["surrogate_level"], color=GREY, linestyle=":", label=label)
+        name = f"95 % of {data['settings']['null']} surrogates, full library"
+        ax.axhline(data["surrogate_level"], color=GREY, linestyle=":", label=name)
     ax.set_ylim(min(ax.get_ylim()[0], 0), 1.03)
     ax.set_ylabel("skill (correlation)")
     ax.legend()
