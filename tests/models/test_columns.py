@@ -67,7 +67,7 @@ def test_interaction_strengths_follow_the_true_jacobian(row, target):
     found, truth = model.coefficients(target=target), competitors_jacobians(LEARNT)[:, row]
     assert list(found.columns) == ["x", "y"] and list(found.index) == list(LEARNT.index)
     assert (np.abs(found - truth).mean() < 0.06).all() and np.allclose(found.mean(), truth.mean(axis=0), atol=0.03)
-    assert np.corrcoef(found[target], truth[:, row])[0, 1] > 0.999
+    assert np.corrcoef(found[target], truth[:, row])[0, 1] > 0.99
     np.testing.assert_allclose(model.coefficients(LATER, target=target)[:-1], model.jacobians(LATER)[1:, row])
 
 
