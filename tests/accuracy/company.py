@@ -28,9 +28,8 @@ def errors(values, n, drivers=None, replicates=None):
     company, season, values = Company.of(series, drivers, replicates), calendar_season(series), series.values
     joint, alone = prepared(company.before(n), season, None, None), combine(values[:n], season, None, None)
     models, origins = (alone, fitted_census(company, joint, alone)), range(n, n + AHEAD)
-    low, middle, high = np.array([[m.quantiles(values[:t], 1, 0)[:, 0] for t in origins] for m in models]).transpose(
-        2, 0, 1
-    )
+    quantiles = [[model.quantiles(values[:origin], 1, 0)[:, 0] for origin in origins] for model in models]
+    low, middle, high = np.maximum(quantiles, 0).transpose(2, 0, 1)
     truth, lift = values[n : n + AHEAD], values.mean() / 100
     squares = np.mean(np.log((middle + lift) / (truth + lift)) ** 2, axis=1)
     return *squares, np.mean((low[1] <= truth) & (truth <= high[1])), len(joint.sites) + len(joint.choice.names)

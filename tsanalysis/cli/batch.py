@@ -15,6 +15,7 @@ from tsanalysis.core.envelope import envelope_opening
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.files import user_path
 from tsanalysis.reading.found import Found
+from tsanalysis.reading.roles import Roles
 from tsanalysis.report.batch_table import FAILED, summary_text
 from tsanalysis.report.style import printable
 from tsanalysis.runs.batch.folder import BatchFolder
@@ -32,11 +33,13 @@ def run_batch(
     folder: BatchFolder | None,
     command: str,
     as_json: bool,
+    roles: Roles | None,
+    together: bool,
     **workers: Any,
 ) -> None:
     """Analyse the inputs and print the results. Exit with 2 only if no series could be analysed."""
     with ResultStore(folder.store) if folder else _passing_store(command) as store:
-        batch = Batch(settings, store, folder)
+        batch = Batch(settings, store, folder, roles, together)
         try:
             with progress_bar() as progress:
                 batch.run(inputs, progress=progress, **workers)

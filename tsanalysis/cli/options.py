@@ -51,6 +51,17 @@ def reading_options(command: Command) -> Command:
     )
 
 
+def company_options(command: Command) -> Command:
+    """`driver` and `pool`, for `read_roles`."""
+    return _with(
+        command,
+        click.option("--driver", metavar="NAME", multiple=True, help="A series that acts on the others; repeatable."),
+        click.option(
+            "--pool", is_flag=True, help="The series are one thing at several sites: learn one rule from all."
+        ),
+    )
+
+
 def worker_options(command: Command) -> Command:
     """`jobs` and `scheduler`, for commands that use `run_tasks`."""
     return _with(

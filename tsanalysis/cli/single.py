@@ -6,16 +6,14 @@ from typing import Any
 
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.core.files import check_writable, write_file
-from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result
 from tsanalysis.core.series import Series
 from tsanalysis.core.threads import thread_count
 from tsanalysis.report.background import BackgroundDrawing
-from tsanalysis.study.settings import Settings
 
 
 def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | None, command: str) -> dict[str, Any]:
-    """The analysis as a plain dict. The figures of its `page` are drawn on a second core, if there is one."""
+    """`analyse` as a plain dict. The figures of its `page` are drawn on a second core, if there is one."""
     if page:
         check_writable(page)
     with BackgroundDrawing() if page and thread_count() > 1 else nullcontext() as drawing, progress_bar() as progress:
@@ -28,7 +26,7 @@ def analyse_and_report(series: Series, settings: dict[str, Any], page: Path | No
             if drawing and has_images(tool):
                 drawing.submit(tool.name, result.to_dict())
 
-        data = run_tools(Study(as_record(series), Settings(**settings)), progress, finished).to_dict()
+        data = run_tools(Study.of(series, **settings), progress, finished).to_dict()
         if page:
             write_file(page, render_analysis(data, command, drawing.collect() if drawing else None))
     return data

@@ -20,8 +20,8 @@ from tsanalysis.signal.influence.terms import usual_lags
 from tsanalysis.signal.periods.seasons import calendar_season
 
 _MOST_MAPS, _LEAST_WEIGHT = 4, 0.01
-# The share of a forecast that goes to a pooled rule.
-_POOLED = 0.9
+# The share of a forecast that is withheld from a pooled rule that explains nothing.
+_HEDGE = 0.3
 # The gain in log-likelihood from drivers at which they get half of it.
 _EVEN_LEAD = 3.0
 # Of a long series: how many steps are tried with drivers, and how many times its own length other sites may lend.
@@ -107,7 +107,12 @@ def fitted_census(company: Company, joint: Joint, alone: Combination) -> Combina
 
 def _share(joint: Joint) -> float:
     lead = -np.isfinite(joint.stack.values).sum() / 2 * np.log1p(-joint.choice.gain)
-    return float(max(_POOLED * bool(joint.sites), lead**2 / (lead**2 + _EVEN_LEAD**2)))
+    driven = lead**2 / (lead**2 + _EVEN_LEAD**2)
+    if not joint.sites:
+        return float(driven)
+    # The more a pooled rule explains, the more a rougher forecast would spoil it.
+    unexplained = min(float(np.nanmean(joint.members[0].map.errors ** 2)), 1)
+    return float(max(joint.trust * (1 - _HEDGE * unexplained), driven))
 
 
 def accompanied_long(final: Joint, horizon: int, seed: int) -> tuple[Outcome, Joint]:

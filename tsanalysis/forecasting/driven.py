@@ -22,6 +22,8 @@ from tsanalysis.signal.regression import shocks
 
 # The studied site's own noise is trusted over that of all sites from this many errors on.
 _HALF_TRUST = 8
+# The fit knows nothing of the doubt about each site's scale, nor that its inputs were picked from the data.
+_WIDER = 1.12
 
 
 class DriverPaths:
@@ -67,7 +69,7 @@ class DrivenProcess(GaussianProcess):
         self._inputs, self._paths = joint.choice.inputs, paths
         squares = fitted.errors**2
         own, usual = squares[joint.stack.is_own & np.isfinite(squares)], np.nanmean(squares)
-        self._widening = float(np.sqrt((own.sum() / usual + _HALF_TRUST) / (len(own) + _HALF_TRUST)))
+        self._widening = _WIDER * float(np.sqrt((own.sum() / usual + _HALF_TRUST) / (len(own) + _HALF_TRUST)))
         return self.adopt(fitted, Series(joint.company.own.values))
 
     def _shaken(self, horizon: int, paths: int, rng: np.random.Generator) -> Advance:

@@ -23,6 +23,7 @@ from tsanalysis.signal.periods.seasons import calendar_season
 _CENSUS_HORIZON, _LONGEST_LAST_GAP = 5, 10_000
 _SHOWN = 150
 _VALUES_PER_LAG = 4
+_UNFITTED = "no joint model could be fitted"
 _NONLINEAR = ("Gaussian process", "joint Gaussian process", "analogues")
 
 
@@ -75,7 +76,8 @@ def forecast(
     among similar past states with an autoregression. `dimension` and `delay` fix the lags of the nonlinear models.
 
     `drivers` is a table of series that may act on this one. Their values beyond its end are used if given, and else are
-    forecast. `replicates` are the same thing measured at other sites. Each is used only if it helps.
+    forecast. `replicates` are the same thing measured at other sites. Each is used only if it helps. Where
+    the series ends in blanks and a driver goes on, the forecast starts at the first blank.
     """
     check_settings(FORECAST_RANGES, horizon=horizon, seed=seed, dimension=dimension, delay=delay)
     record = as_record(series, step)
@@ -85,6 +87,9 @@ def forecast(
             f"dimension must be at most {most} for a series of {series.observed:,} values, not {dimension}."
         )
     company = Company.of(series, drivers, replicates, step)
+    if company and (blank := _rows_to_come(company)):
+        record, company = record.stretch(0, -blank), company.ending(len(series) - blank)
+        series = record.series
     values, about = series.values, {"name": series.name, "step": series.step, "unit": series.unit}
     long = series.observed > MOST_FOR_CENSUS
     horizon = int(horizon or (max(natural_horizon(record), _CENSUS_HORIZON) if long else _CENSUS_HORIZON))
@@ -113,6 +118,14 @@ def forecast(
     )
 
 
+def _rows_to_come(company: Company) -> int:
+    """Blank rows at the end of a table in which a driver goes on are the future, and not a gap."""
+    seen, own = np.flatnonzero(np.isfinite(company.own.values)), company.own
+    return (
+        len(own.values) - seen[-1] - 1 if len(seen) and any(len(d) > seen[-1] + 1 for d in own.drivers.values()) else 0
+    )
+
+
 def _obstacle(values: Floats) -> str | None:
     seen = np.flatnonzero(np.isfinite(values))
     if len(seen) < FEWEST_TO_FIT:
@@ -128,7 +141,8 @@ def _predict(
     """The outcome, and the fields that say what became of the company."""
     values, long, season = series.values, series.observed > MOST_FOR_CENSUS, calendar_season(series)
     if is_constant(values):
-        return (np.full((3, horizon), np.nanmax(values)), None, {"models": {"constant": 1.0}}), {}
+        account = company.unused("the series has never changed") if company else {}
+        return (np.full((3, horizon), np.nanmax(values)), None, {"models": {"constant": 1.0}}), account
     outcome, account = None, {}
     if company:
         from tsanalysis.forecasting.accompanied import accompanied_census, accompanied_long, future_notes, prepared
@@ -139,7 +153,7 @@ def _predict(
         elif not joint.is_alone and joint.members:
             outcome = accompanied_census(series, joint, horizon, seed)
         elif not joint.is_alone:
-            joint = joint.unfitted()
+            joint = joint.without_sites(_UNFITTED).without_drivers(_UNFITTED)
         account = joint.account()
         account["notes"] += future_notes(joint, horizon)
     if long:

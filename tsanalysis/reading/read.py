@@ -84,10 +84,14 @@ def read_all(
     encoding: str | None = None,
 ) -> dict[str, Series]:
     """Every series of a source by name, with the options of `read`. An unusable one is left out with a warning."""
-    found = without_empty(find_series(source, Options.checked(**_options(locals()))))
+    return by_name(without_empty(find_series(source, Options.checked(**_options(locals())))), source)
+
+
+def by_name(found: list[Found], source: Any) -> dict[str, Series]:
+    """Those that can be used, with a warning about the others."""
     kept = usable(found, source)
     if failed := [f"{quoted(item.name)}: {item.reason}" for item in found if isinstance(item, Unreadable)]:
-        warnings.warn(f"Left out of {source_name(source)}: {listed(failed, 3)}", stacklevel=2)
+        warnings.warn(f"Left out of {source_name(source)}: {listed(failed, 3)}", stacklevel=3)
     return {series.name: series for series in kept}
 
 

@@ -79,12 +79,25 @@ def summary_text(rows: Sequence[Data], most: int | None = None) -> str:
     return "\n".join([*lines, *more, "", tally(rows)])
 
 
-def render_index(title: str, rows: Sequence[Data], folder: str, command: str | None) -> str:
-    """The page that lists a batch. `folder` leads from it to the summaries, and is empty or ends in a slash."""
-    from tsanalysis.report.page import render
+def render_index(
+    title: str, rows: Sequence[Data], folder: str, command: str | None, community: Data | None = None
+) -> str:
+    """The page that lists a batch, with any links among its series as the `community`.
+
+    `folder` leads from it to the summaries, and is empty or ends in a slash.
+    """
+    from tsanalysis.report.page import render, section
 
     shown = ((row, _shown(row)) for row in rows)
-    return render("index.html", title=title, finding=tally(rows), rows=shown, folder=folder, command=command)
+    return render(
+        "index.html",
+        title=title,
+        finding=tally(rows),
+        rows=shown,
+        folder=folder,
+        command=command,
+        community=community and section(community) | {"title": "The community"},
+    )
 
 
 def _shown(row: Data) -> tuple[str, ...]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from tsanalysis.core.files import write_file
 from tsanalysis.core.progress import Progress
-from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, plain, presentation
 from tsanalysis.core.series import Series, SeriesLike
 from tsanalysis.study import tools
@@ -79,14 +78,17 @@ def analyse(
     neighbours: int | None = None,
     horizon: int | None = None,
     seed: int = 0,
+    drivers: Any = None,
+    replicates: Any = None,
     progress: Progress | None = None,
 ) -> Analysis:
     """Run every tool, with each setting chosen from the data unless it is given.
 
     `horizon` is the length of the forecast. `progress(doing, done, total)` is called at the start and after each tool.
+    `drivers` and `replicates` serve the verdict and the forecast. The other tools see the series alone.
     """
     settings = Settings(method, delay, dimension, theiler, neighbours, horizon, seed)
-    return run_tools(Study(as_record(series, step), settings), progress)
+    return run_tools(Study.of(series, step, drivers, replicates, **asdict(settings)), progress)
 
 
 def run_tools(

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from tsanalysis.core.blas import serial_blas
-from tsanalysis.core.record import Record
+from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.result import Result
+from tsanalysis.core.series import SeriesLike
+from tsanalysis.models.company.sites import Company
 from tsanalysis.study.settings import Settings
 from tsanalysis.verdict.evidence import settled
 
@@ -17,6 +19,15 @@ class Study:
 
     record: Record
     settings: Settings = Settings()
+    company: Company | None = None
+
+    @classmethod
+    def of(
+        cls, series: SeriesLike, step: float | None = None, drivers: Any = None, replicates: Any = None, **settings: Any
+    ) -> Self:
+        """From the arguments of `analyse`."""
+        checked, record = Settings(**settings), as_record(series, step)
+        return cls(record, checked, Company.of(record.series, drivers, replicates, step))
 
     @property
     def settled(self) -> Record:
@@ -30,7 +41,7 @@ class Study:
     def result(self, tool: "Tool") -> Result:
         """What the tool finds."""
         with serial_blas():
-            return self.record.keep((tool, self.settings), lambda: tool.run(self))
+            return self.record.keep((tool, self.settings, self.company), lambda: tool.run(self))
 
 
 @dataclass(frozen=True)

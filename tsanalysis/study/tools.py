@@ -41,7 +41,11 @@ def _whole(estimator: Callable[..., Result], *settings: str) -> Callable[[Study]
 
 
 def _verdict(study: Study) -> Verdict:
-    return classify(study.record, **study.given("method", "seed", *_FITS))
+    return classify(study.record, drivers=study.company, **study.given("method", "seed", *_FITS))
+
+
+def _forecast(study: Study) -> Result:
+    return forecast(study.record, drivers=study.company, **study.given("horizon", "delay", "dimension", "seed"))
 
 
 def _exponents(study: Study) -> Result:
@@ -58,7 +62,7 @@ TOOLS = (
     Tool("lyapunov", _KIND, _exponents, slow=True),
     Tool("divergence", _KIND, _settled(divergence, "dimension", *_LAGS)),
     Tool("regime", _KIND, _whole(regime)),
-    Tool("forecast", _AHEAD, _whole(forecast, "horizon", "delay", "dimension", "seed"), slow=True),
+    Tool("forecast", _AHEAD, _forecast, slow=True),
     Tool("prediction", _AHEAD, _settled(prediction, *_FITS), slow=True),
     Tool("attractor", _SPACE, _settled(attractor, "delay")),
     Tool("mutual_information", _SPACE, _settled(mutual_information)),

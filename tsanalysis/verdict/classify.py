@@ -6,10 +6,11 @@ import numpy as np
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import check_choice, check_whole
-from tsanalysis.core.record import as_record, once
+from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.series import Series, SeriesLike
 from tsanalysis.core.settings import VERDICT_METHODS, check_settings
 from tsanalysis.core.support import time_axis
+from tsanalysis.models.company.sites import Company
 from tsanalysis.verdict.evidence import LONG_SERIES, Settings
 from tsanalysis.verdict.judge import judge
 from tsanalysis.verdict.result import Verdict
@@ -18,7 +19,6 @@ from tsanalysis.verdict.smap import smap_findings
 from tsanalysis.verdict.warnings import verdict_warnings
 
 
-@once
 @serial_blas()
 def classify(
     series: SeriesLike,
@@ -30,12 +30,17 @@ def classify(
     theiler: int | None = None,
     neighbours: int | None = None,
     seed: int = 0,
+    drivers: Any = None,
+    replicates: Any = None,
 ) -> Verdict:
     """Say what kind of dynamics made the series, or that the data cannot tell.
 
     One calibration weighs the evidence at every length. `method` chooses the models whose findings it is given: "auto"
     takes neighbour methods ("long") from 1,000 values on, and Gaussian-process maps ("gp") below that or where
     neighbours find nothing. "smap" is instead the test of Rogers, Johnson and Munch (2022), as published.
+
+    `replicates` are the same thing measured at other sites, and those that share its rule are weighed with it. With
+    `drivers` that help to predict it, the question is whether small differences grow under the same course of those.
     """
     record = as_record(series, step)
     series = record.series
@@ -43,10 +48,23 @@ def classify(
     check_settings(seed=seed)
     check_whole("dimension", dimension)
     check_whole("delay", delay)
+    company = Company.of(series, drivers, replicates, step)
+    return _verdict(record, Settings(method, delay, dimension, theiler, neighbours, seed), company)
+
+
+@once
+def _verdict(record: Record, settings: Settings, company: Company | None) -> Verdict:
+    series, method = record.series, settings.method
     if method == "smap":
-        findings = plain_findings(series.values, screened=False) or _published(series, dimension, delay)
+        findings = plain_findings(series.values, screened=False) or _published(
+            series, settings.dimension, settings.delay
+        )
     else:
-        findings = judge(record, Settings(method, delay, dimension, theiler, neighbours, seed))
+        findings = judge(record, settings)
+    if company:
+        from tsanalysis.verdict.accompanied import judge_in_company
+
+        findings = judge_in_company(series, findings, company, settings)
     start, origin = time_axis(series)
     findings.setdefault("method", method if method != "auto" else "long" if series.observed >= LONG_SERIES else "gp")
     findings["times"] = start + findings.get("times", np.empty(0))

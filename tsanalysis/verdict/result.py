@@ -1,5 +1,7 @@
 """The verdict on a series, whichever method reached it."""
 
+from collections.abc import Mapping
+from dataclasses import field
 from typing import Literal, TypeAlias
 
 from tsanalysis.core.result import Estimate, empty
@@ -26,6 +28,8 @@ class Verdict(Estimate, kind="verdict"):
     `value` is the largest Lyapunov exponent per `unit` of time, with its 90 % interval from `low` to `high`; all three
     are None where no model supports one. `local` holds local exponents in the same unit, NaN at gaps, and `times` the
     time of each, counted in `unit` from `origin` (a date, or None where `times` are the series' own).
+
+    `drivers` and `pooled` name the drivers and the replicates that were used, and `dropped` says why others were not.
     """
 
     label: Label
@@ -35,3 +39,6 @@ class Verdict(Estimate, kind="verdict"):
     local: Floats = empty()
     times: Floats = empty()
     origin: str | None = None
+    drivers: tuple[str, ...] = ()
+    pooled: tuple[str, ...] = ()
+    dropped: Mapping[str, str] = field(default_factory=dict)

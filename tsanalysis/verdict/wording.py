@@ -1,5 +1,8 @@
 """What was found, and which evidence decided, in plain sentences."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from tsanalysis.core.phrases import duration, number
 from tsanalysis.core.series import Series
 from tsanalysis.signal.periods.rhythm import Rhythm
@@ -52,6 +55,20 @@ def reason(label: Label, belief: Belief, evidence: Evidence, rhythm: Rhythm | No
         return f"Noise drives the swings. {_found(evidence, rhythm, series)} {decided}".replace("  ", " ")
     assert rhythm is not None
     return f"{_cycle(rhythm, evidence, series)} {decided}"
+
+
+def driven(label: str, chaos: float, drivers: Sequence[str], without: Mapping[str, Any]) -> str:
+    """The reason where drivers were kept. `without` holds the findings that ignore them."""
+    given = f"Under the same course of {' and '.join(drivers)}"
+    if label == "undetermined":
+        return f"{given}, these data cannot tell whether small differences grow."
+    if label == "chaotic":
+        return f"{given}, small differences grow.{'' if chaos >= STRONG else ' The evidence is not strong.'}"
+    text = f"{given}, small differences die away.{' Chaos is not ruled out.' if chaos > _SLIGHT else ''}"
+    if label != "stochastic":
+        return f"{without['reason']} {text}"
+    lent = " Alone the series looks chaotic, but that comes from outside." if without["label"] == "chaotic" else ""
+    return f"Outside forces drive the swings. {text}{lent}"
 
 
 def _cycle(rhythm: Rhythm, evidence: Evidence, series: Series) -> str:

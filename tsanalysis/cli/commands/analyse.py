@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
-from tsanalysis.cli.options import READING, reading_options, worker_options
+from tsanalysis.cli.options import READING, company_options, reading_options, worker_options
 from tsanalysis.cli.repeat import command_line
 
 
 @click.command("analyse")
 @click.argument("files", nargs=-1, required=True)
 @reading_options
+@company_options
 @click.option("--delay", type=int, help="The delay between coordinates, in samples.")
 @click.option("--dimension", type=int, help="The number of delay coordinates.")
 @click.option("--theiler", type=int, help="Samples closer in time than this are never neighbours.")
@@ -40,21 +41,26 @@ def command(
     """Say what dynamics made each series, and write a report.
 
     FILES are tables, workbooks, npy, mat, wav, R or Parquet files, or folders of them; - is standard input. Several
-    series give a summary table and an index page, and the same command goes on with an interrupted run.
+    series give a summary table and an index page, and the same command goes on with an interrupted run. The index of
+    one file also shows the links among its series.
     """
+    from tsanalysis.cli.company import read_roles
     from tsanalysis.core.files import is_folder
     from tsanalysis.reading.found import without_empty
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
     from tsanalysis.runs.batch.folder import BatchFolder
-    from tsanalysis.runs.batch.inputs import Files, batch_inputs
+    from tsanalysis.runs.batch.inputs import Files, batch_inputs, is_one_table
     from tsanalysis.runs.runner import worker_count
     from tsanalysis.study.settings import checked_settings
 
     worker_count(jobs, scheduler)
     reading = Options.checked(**{name: options[name] for name in READING})
-    settings = checked_settings({name: value for name, value in options.items() if name not in READING})
-    inputs = batch_inputs(files[0] if len(files) == 1 else files, reading)
+    settings = checked_settings({name: options[name] for name in options.keys() - {*READING, "driver", "pool"}})
+    roles = (
+        read_roles(files, reading, options["driver"], options["pool"]) if options["driver"] or options["pool"] else None
+    )
+    inputs = roles.studied if roles else batch_inputs(files[0] if len(files) == 1 else files, reading)
     again = command_line("analyse", files, options)
     stem = _stem(files)
     target = output or f"{stem}-report.html"
@@ -62,12 +68,15 @@ def command(
         (series,) = usable(without_empty(inputs), files[0])
         is_inside = is_folder(target) or target.endswith(("/", os.sep))
         page = Path(target, f"{stem}-report.html") if is_inside else Path(target)
-        _run_one(series, settings, None if no_report else page, again, as_json)
+        _run_one(
+            series, settings | (roles.company(series) if roles else {}), None if no_report else page, again, as_json
+        )
     else:
         from tsanalysis.cli.batch import run_batch
 
         folder = None if no_report and output is None else BatchFolder.at(target, stem, again, html=not no_report)
-        run_batch(inputs, settings, folder, again, as_json, jobs=jobs, scheduler=scheduler)
+        together = len(files) == 1 and is_one_table(files[0])
+        run_batch(inputs, settings, folder, again, as_json, roles, together, jobs=jobs, scheduler=scheduler)
 
 
 def _stem(files: tuple[str, ...]) -> str:

@@ -1,40 +1,54 @@
 """`tsanalysis forecast`: the next values of every series in a file, as CSV."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from tsanalysis.cli.options import reading_options
+from tsanalysis.cli.options import company_options, reading_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.core.errors import InputError
+
+if TYPE_CHECKING:
+    from tsanalysis.core.series import Series
+    from tsanalysis.reading.roles import Roles
 
 
 @click.command("forecast")
 @click.argument("file")
 @reading_options
+@company_options
 @click.option("--horizon", type=int, help="How many steps ahead (default 5, and more for a long series).")
 @click.option("--dimension", type=int, help="The number of lags of the nonlinear models.")
 @click.option("--delay", type=int, help="The spacing of those lags, in samples.")
 @click.option("--seed", type=int, default=0, help="The seed of the random numbers (default 0).")
 def command(
-    file: str, horizon: int | None, dimension: int | None, delay: int | None, seed: int, **reading: Any
+    file: str,
+    horizon: int | None,
+    dimension: int | None,
+    delay: int | None,
+    seed: int,
+    driver: tuple[str, ...],
+    pool: bool,
+    **reading: Any,
 ) -> None:
     """Forecast each series in FILE, with 90 % intervals.
 
     Prints CSV with the columns series, time, mean, low and high. The skill on past values, and the reason for any
-    series that has no forecast, go to standard error.
+    series that has no forecast, go to standard error. Later rows that hold only a driver give its future values.
     """
     from tsanalysis.core.csv_text import Numeral, csv_text
     from tsanalysis.forecasting.forecast import forecast
-    from tsanalysis.reading.read import read_all
     from tsanalysis.report.views.forecast import skill
 
-    found, results = read_all(file, **reading), {}
+    (found, roles), results = _read(file, reading, driver, pool), {}
     with progress_bar() as progress:
         for done, (name, series) in enumerate(found.items()):
             if len(found) > 1:
                 progress("forecasting", done, len(found))
-            results[name] = forecast(series, horizon, dimension=dimension, delay=delay, seed=seed)
+            company = roles.company(series) if roles else {}
+            results[name] = forecast(series, horizon, dimension=dimension, delay=delay, seed=seed, **company)
     if all(result.reason for result in results.values()):
         name, result = next(iter(results.items()))
         raise InputError(f"No forecast of {name!r}{' or any other series' * (len(found) > 1)}: {result.reason}.")
@@ -47,3 +61,17 @@ def command(
         finding = f"No forecast: {result.reason}." if result.reason else skill(result.to_dict())
         click.echo(f"{name}: " + " ".join(filter(None, (*found[name].notes, finding, *result.notes))), err=True)
     click.echo(csv_text(["series", "time", "mean", "low", "high"], rows), nl=False)
+
+
+def _read(
+    file: str, reading: dict[str, Any], drivers: tuple[str, ...], pool: bool
+) -> tuple[dict[str, Series], Roles | None]:
+    from tsanalysis.reading.options import Options
+    from tsanalysis.reading.read import by_name, read_all
+
+    if not (drivers or pool):
+        return read_all(file, **reading), None
+    from tsanalysis.cli.company import read_roles
+
+    roles = read_roles([file], Options.checked(**reading), drivers, pool)
+    return by_name(roles.studied, file), roles

@@ -18,7 +18,7 @@ _CHARGE = 3.0
 # The gain on left-out values, in its standard errors, and as a share of their squared error.
 _CLEAR, _WORTH = 0.7, 0.02
 _ROWS_PER_INPUT, _MOST_INPUTS = 12, 6
-NO_HELP = "it does not help to predict left-out values"
+NO_HELP = "no help in predicting left-out values"
 _FORMS = ("states", "plain", "curved")
 
 

@@ -9,30 +9,33 @@ import numpy as np
 
 from tsanalysis.core.series import Floats
 from tsanalysis.models.company.drivers import NO_HELP, Choice, choose_drivers
-from tsanalysis.models.company.pooling import OTHER_RULE, pool
-from tsanalysis.models.company.sites import Company, Site
+from tsanalysis.models.company.pooling import pool
+from tsanalysis.models.company.sites import Company, Site, dropped_notes
 from tsanalysis.models.company.stack import Stack
 from tsanalysis.models.gp.ensemble import Member, fit_ensemble
 from tsanalysis.models.gp.map import MOST_ROWS
 from tsanalysis.reading.words import listed
 
 MOST_LEARNT = 5000
+_DOUBTED = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Joint:
     """What was kept of the company that was `offered`, judged from its time `first` on.
 
-    `sites` are those pooled, of which `stack` holds as much as a fit can learn from.
+    `sites` are those pooled, of which `stack` holds as much as a fit can learn from. `trust` in their rule is 0 to 1.
     """
 
     offered: Company
     first: int
     sites: tuple[Site, ...]
+    trust: float
     stack: Stack
     choice: Choice
     dropped: dict[str, str]
     season: float | None
+    within_step: Collection[str]
     dimension: int | None
     delay: int | None
 
@@ -53,7 +56,9 @@ class Joint:
         stack = Stack.of(own, others, season, own.drivers)
         choice = choose_drivers(stack, season, within_step)
         dropped = {**company.dropped, **choice.dropped, **pooled.dropped}
-        return cls(offered, first, pooled.sites, stack, choice, dropped, season, dimension, delay)
+        return cls(
+            offered, first, pooled.sites, pooled.trust, stack, choice, dropped, season, within_step, dimension, delay
+        )
 
     @property
     def company(self) -> Company:
@@ -64,10 +69,14 @@ class Joint:
         dropped = self.dropped | dict.fromkeys(self.choice.names, why)
         return replace(self, choice=Choice((), 0.0, {}), dropped=dropped)
 
-    def unfitted(self, why: str = "no joint model could be fitted") -> Self:
-        """With everything dropped."""
-        bare = self.without_drivers(why)
-        return replace(bare, sites=(), dropped=bare.dropped | {site.name: why for site in self.sites})
+    def without_sites(self, why: str) -> Self:
+        dropped = {**self.offered.dropped, **self.dropped, **{site.name: why for site in self.sites}}
+        alone = replace(
+            self.offered.without({name: dropped[name] for name in self.offered.own.drivers if name in dropped}),
+            others=(),
+            dropped=dropped,
+        )
+        return self.of(alone, self.season, self.within_step, self.dimension, self.delay)
 
     @property
     def is_alone(self) -> bool:
@@ -87,7 +96,7 @@ class Joint:
 
     def account(self) -> dict[str, Any]:
         """The fields of a result that say what was used: `drivers`, `pooled`, `dropped` and `notes`."""
-        pooled, notes = tuple(site.name for site in self.sites), list(self.company.notes)
+        pooled, notes = tuple(site.name for site in self.sites), []
         if self.choice.inputs:
             kept = [f"{name} (lag {self._lags_of(name)})" for name in self.choice.names]
             notes.append(
@@ -96,9 +105,9 @@ class Joint:
             )
         if pooled:
             notes.append(f"Pooled with {listed(list(pooled))}: one rule, and a scale for each site.")
-        for why in dict.fromkeys(self.dropped.values()):
-            names = [name for name in self.dropped if self.dropped[name] == why]
-            notes.append(f"{'Not pooled' if why == OTHER_RULE else 'Dropped'}: {listed(names)}, because {why}.")
+        if pooled and self.trust < _DOUBTED:
+            notes.append("The other sites may not follow quite the same rule, so they count for less.")
+        notes = [*self.offered.notes, *notes, *dropped_notes(self.dropped)]
         return {"drivers": self.choice.names, "pooled": pooled, "dropped": self.dropped, "notes": tuple(notes)}
 
     def _lags_of(self, name: str) -> str:

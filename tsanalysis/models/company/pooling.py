@@ -19,16 +19,19 @@ _FEWEST_ROWS = 3
 _CLEAR, _COSTLY = 0.01, 0.25
 # Once one is known to differ, less is asked of the evidence against the rest.
 _SUSPECT = 0.15
+# The p-value at which a shared rule gets half of the say.
+_EVEN = 0.07
 _NOISIER = 3.0
-OTHER_RULE = "it does not follow the same rule as the series"
+_OTHER_RULE = "the rule there is not that of the series"
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """The `sites` to learn from, and why the others were `dropped`."""
+    """The `sites` to learn from, how far to `trust` that they share the rule, and why the others were `dropped`."""
 
     sites: tuple[Site, ...]
     dropped: dict[str, str]
+    trust: float = 1.0
 
     def within(self, room: int) -> tuple[Site, ...]:
         """With the end of each, so that together they hold about this many values."""
@@ -39,22 +42,26 @@ class Pool:
 
 def pool(company: Company, season: float | None) -> Pool:
     """Chow's test of a small nonlinear autoregression, for each site and then for all that remain."""
-    short = {site.name: "it has too few values in a row" for site in company.others if _is_short(site)}
+    short = {site.name: "too few values in a row" for site in company.others if _is_short(site)}
     sites = [site for site in company.others if site.name not in short]
     if not sites or _is_short(company.own):
         return Pool(tuple(sites), short)
     fits = _Fits(Stack.of(company.own, sites, season), season)
     own, kept = len(sites), list(range(len(sites)))
-    noisy = [at for at in kept if fits.noise(at) > _NOISIER * fits.noise(own) + 0.05]
+    noisy = [at for at in kept if fits.noises[at] > _NOISIER * fits.noises[own] + 0.05]
     p_values = {at: fits.difference([own], [at]) for at in kept if at not in noisy}
     kept = sorted(p_values, key=lambda at: -p_values[at])
     if kept and (min(p_values.values()) < _CLEAR / len(kept) or fits.difference([own], kept) < _CLEAR):
         kept = [at for at in kept if p_values[at] > _SUSPECT / 3]
         while kept and fits.difference([own], kept) < _SUSPECT:
             kept.pop()
-    unlike = {site.name: OTHER_RULE for at, site in enumerate(sites) if at not in kept}
-    unlike |= {sites[at].name: "it is far noisier than the series" for at in noisy}
-    return Pool(tuple(sites[at] for at in sorted(kept)), short | unlike)
+        # Those that only happen to resemble the series are still of a kind with the ones that do not.
+        if kept and (rest := [at for at in p_values if at not in kept]) and fits.difference(kept, rest) > _CLEAR:
+            kept = []
+    p_value = fits.difference([own], kept) if kept else 1.0
+    unlike = {site.name: _OTHER_RULE for at, site in enumerate(sites) if at not in kept}
+    unlike |= {sites[at].name: "far noisier than the series" for at in noisy}
+    return Pool(tuple(sites[at] for at in sorted(kept)), short | unlike, p_value / (p_value + _EVEN) * (1 + _EVEN))
 
 
 class _Fits:
@@ -63,13 +70,14 @@ class _Fits:
         terms = [np.ones((len(stack.values), 1)), column.past(column.states, 1, 2), column.past(column.bent, 1)]
         terms += list(season_terms(len(stack.values), season, "calendar").values())[:1] if season else []
         self.design, self.target, self.sites = np.hstack(terms)[rows], column.states[rows], stack.sites[rows]
+        self.noises = np.array([self._noise(site) for site in range(stack.sites[-1] + 1)])
 
     def _fit(self, sites: Sequence[int], weights: Floats | None = None) -> Stepwise:
         rows = np.isin(self.sites, sites)
         scale = np.ones(rows.sum()) if weights is None else weights[rows]
         return Stepwise.of(self.design[rows] * scale[:, None], self.target[rows] * scale)
 
-    def noise(self, site: int) -> float:
+    def _noise(self, site: int) -> float:
         """Of one step. A site too short to show its own has that of all."""
         fit = self._fit([site])
         fit = fit if fit.spare >= 8 else self._fit(np.unique(self.sites).tolist())
@@ -77,8 +85,7 @@ class _Fits:
 
     def difference(self, one: list[int], other: list[int]) -> float:
         """The p-value for one rule at both groups of sites, or 1 where it would cost little to assume so."""
-        noises = np.array([self.noise(site) if site in one + other else 1 for site in range(self.sites.max() + 1)])
-        weights = 1 / noises[self.sites]
+        weights = 1 / self.noises[self.sites]
         apart, together = [self._fit(group, weights) for group in (one, other)], self._fit(one + other, weights)
         spare, squares = sum(fit.spare for fit in apart), sum(fit.squares for fit in apart)
         extra, loss = together.spare - spare, together.squares - squares

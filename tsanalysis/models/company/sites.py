@@ -14,10 +14,12 @@ from tsanalysis.core.sampling.units import amount
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.core.transform import is_abundance
 from tsanalysis.reading.several import Several, holds_several
+from tsanalysis.reading.words import listed
 from tsanalysis.signal.influence.arithmetic import is_copy
 
 # Enough future values of a driver for the longest forecast.
 _MOST_AHEAD = 10_000
+_MOST_SITES = 40
 _ITSELF = "it is the series itself"
 
 
@@ -51,18 +53,26 @@ class Company:
 
     @classmethod
     def of(cls, series: Series, drivers: Any, replicates: Any, step: float | None = None) -> Company | None:
-        """None if there are neither. `drivers` is one table for all sites, or a list with a table for each."""
+        """None if there are neither. `drivers` is one table for all sites, or a list with a table for each.
+
+        It may also be a Company that was already made for this series.
+        """
         if isinstance(drivers, Company):
             return drivers
         if _is_nothing(drivers) and _is_nothing(replicates):
             return None
         sites = _several(replicates, step, "replicates", "replicate")
-        tables = [_several(table, step, "drivers", "driver") for table in _per_site(drivers, 1 + len(sites.names))]
+        given = _per_site(drivers, 1 + len(sites.names))
+        read = {key: _several(table, step, "drivers", "driver") for key, table in {id(t): t for t in given}.items()}
+        tables = [read[id(table)] for table in given]
         notes: list[str] = []
-        dropped, others = tables[0].unusable | sites.unusable, []
+        others: list[Site] = []
+        dropped = tables[0].unusable | sites.unusable
         own = _drivers_at(series, tables[0], dropped, notes)
         for name, table in zip(sites.names, tables[1:], strict=True):
-            if name in sites.series:
+            if name in sites.series and len(others) == _MOST_SITES:
+                dropped[name] = f"{_MOST_SITES} other sites are enough"
+            elif name in sites.series:
                 try:
                     site = sites.series[name]
                     start, found = _start_of(series, site), _drivers_at(site, table, {}, [])
@@ -77,6 +87,10 @@ class Company:
             return self
         return replace(self, own=self.own.between(0, stop), others=tuple(s.between(0, stop) for s in self.others))
 
+    def ending(self, stop: int) -> Company:
+        """With the studied series cut short, and nothing else."""
+        return replace(self, own=replace(self.own, values=self.own.values[:stop]))
+
     def since(self, first: int) -> Company:
         """Without the first values of the studied series."""
         if not first:
@@ -88,6 +102,17 @@ class Company:
         """With these drivers dropped, each for its reason."""
         kept = {name: values for name, values in self.own.drivers.items() if name not in drivers}
         return replace(self, own=replace(self.own, drivers=kept), dropped={**self.dropped, **drivers})
+
+    def unused(self, why: str) -> dict[str, Any]:
+        """The fields of a result that could use none of it."""
+        dropped = {**self.dropped, **dict.fromkeys([*self.own.drivers, *(site.name for site in self.others)], why)}
+        return {"dropped": dropped, "notes": dropped_notes(dropped)}
+
+
+def dropped_notes(dropped: Mapping[str, str]) -> tuple[str, ...]:
+    """A sentence for each reason."""
+    groups = {why: [name for name in dropped if dropped[name] == why] for why in dropped.values()}
+    return tuple(f"Dropped {listed(names)}: {why[0].lower()}{why[1:]}." for why, names in groups.items())
 
 
 def _is_nothing(given: Any) -> bool:

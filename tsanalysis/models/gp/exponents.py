@@ -33,23 +33,27 @@ class Exponent:
         return np.quantile(self.draws, levels, weights=self.weights, method="inverted_cdf")
 
 
-def growth_along(fitted: DelayMap, values: Floats, draws: int, rng: np.random.Generator) -> Floats:
+def growth_along(
+    fitted: DelayMap, values: Floats, draws: int, rng: np.random.Generator, outside: Floats | None = None
+) -> Floats:
     """Local exponents per step of the map, shaped (time, 1 + draws), NaN where a lag is missing."""
     lags = lag_table(fitted.form.transform.forward(values), fitted.dimension, fitted.delay)
     rows = np.flatnonzero(np.isfinite(lags).all(axis=1))
     # A map that steps by `delay` links every delay-th value.
     rows = rows[np.argsort(rows % fitted.delay, kind="stable")]
     growth = np.full((len(values), 1 + draws), np.nan)
-    growth[rows] = local_growth(fitted.slopes(lags[rows], rows, draws, rng))
+    growth[rows] = local_growth(fitted.slopes(lags[rows], rows, draws, rng, None if outside is None else outside[rows]))
     return growth
 
 
-def averaged_exponent(members: list[Member], values: Floats, rng: np.random.Generator) -> Exponent:
-    """The exponent along the observed series, over the members that carry weight."""
+def averaged_exponent(
+    members: list[Member], values: Floats, rng: np.random.Generator, outside: Floats | None = None
+) -> Exponent:
+    """The exponent along the observed series, over the members that carry weight, given any `outside` inputs."""
     weights = weights_of(members)
     kept = np.flatnonzero(weights >= _LEAST_WEIGHT)
     weights = weights[kept] / weights[kept].sum()
-    growth = np.array([growth_along(members[index].map, values, _DRAWS, rng) for index in kept])
+    growth = np.array([growth_along(members[index].map, values, _DRAWS, rng, outside) for index in kept])
     means = np.nanmean(growth, axis=1)
     present = weights @ np.isfinite(growth[:, :, 0])
     local = weights @ np.nan_to_num(growth[:, :, 0]) / np.where(present > 0.5, present, np.nan)

@@ -46,9 +46,13 @@ class BatchFolder:
         """Write the tables, and the index if there are pages."""
         write_file(self.path / "summary.csv", summary_csv(rows), is_our_summary)
         write_file(self.path / "summary.json", summary_json(rows), is_our_summary)
+        self.write_index(rows)
+
+    def write_index(self, rows: Sequence[Data], community: Data | None = None) -> None:
+        """With the links among the series, if they were sought."""
         if self.index:
             folder = "" if self.index.parent == self.path else f"{self.path.name}/"
-            write_file(self.index, render_index(self.title, rows, folder, self.command))
+            write_file(self.index, render_index(self.title, rows, folder, self.command, community))
 
 
 def page_name(series: str) -> str:

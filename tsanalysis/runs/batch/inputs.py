@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -58,11 +58,23 @@ class Files:
                     yield replace(item, name=label if item.name == source_stem(path) else f"{label}: {item.name}")
 
 
+def is_one_table(data: Any) -> bool:
+    """Whether this is one file or DataFrame."""
+    if isinstance(data, str | os.PathLike):
+        return not is_folder(data)
+    return hasattr(data, "read") or is_pandas(data, "DataFrame")
+
+
+def contents(found: Iterable[Found]) -> list[Any]:
+    """All that a result may depend on, for a fingerprint."""
+    return [getattr(item, part.name) for item in found for part in fields(item)]
+
+
 def batch_inputs(data: Any, options: Options) -> list[Found] | Files:
     """Whatever `analyse_many` accepts, as series and failures with distinct names."""
     if isinstance(data, str | os.PathLike) and is_folder(data):
         return Files([data], options)
-    if isinstance(data, str | os.PathLike) or hasattr(data, "read") or is_pandas(data, "DataFrame"):
+    if is_one_table(data):
         return find_series(data, options)
     if isinstance(data, Mapping):
         named = list(data.items())

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, field, fields
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from tsanalysis.core.errors import InputError
@@ -16,9 +16,11 @@ from tsanalysis.core.series import Series
 from tsanalysis.core.threads import thread_count
 from tsanalysis.reading.found import Found, Unreadable
 from tsanalysis.reading.options import Options
+from tsanalysis.reading.roles import Roles
 from tsanalysis.report.batch_table import COLUMNS, summary_row
+from tsanalysis.runs.batch.community import community
 from tsanalysis.runs.batch.folder import BatchFolder, page_name
-from tsanalysis.runs.batch.inputs import Files, batch_inputs
+from tsanalysis.runs.batch.inputs import Files, batch_inputs, contents, is_one_table
 from tsanalysis.runs.runner import Failure, run_tasks, worker_count
 from tsanalysis.runs.store import ResultStore, fingerprint
 from tsanalysis.study.analysis import analyse
@@ -60,7 +62,7 @@ def analyse_many(
     inputs = batch_inputs(data, Options.checked(**options))
     folder = None if output is None else BatchFolder.at(output, "Many series", None)
     with ResultStore(folder.store) if folder else nullcontext() as store:
-        batch = Batch(settings, store, folder)
+        batch = Batch(settings, store, folder, together=is_one_table(data))
         batch.run(
             inputs, jobs=None if scheduler is not None and jobs == 1 else jobs, scheduler=scheduler, progress=progress
         )
@@ -74,15 +76,21 @@ class _Task:
     place: int
     series: Series
     mark: str
+    company: dict[str, Any]
 
 
 @dataclass
 class Batch:
-    """One run. Only the summary `rows` stay in memory; whole results go to the store, and pages to the folder."""
+    """One run. Only the summary `rows` stay in memory; whole results go to the store, and pages to the folder.
+
+    `roles` give each series its drivers and replicates. Series that were measured `together` are searched for links.
+    """
 
     settings: dict[str, Any]
     store: ResultStore | None = None
     folder: BatchFolder | None = None
+    roles: Roles | None = None
+    together: bool = False
     rows: list[Entry] = field(default_factory=list)
     done: int = 0
     reused: int = 0
@@ -105,6 +113,10 @@ class Batch:
                     progress("analysing", self.done, total)
         if self.folder:
             self.folder.write_summaries(self.rows)
+        if self.folder and pages and self.together and self.store and isinstance(inputs, list):
+            # The index is written first without it, so that a long search can be stopped at no cost.
+            outside = self.roles.outside if self.roles else []
+            self.folder.write_index(self.rows, community(inputs, outside, self.store, progress))
 
     def entries(self) -> Iterator[Entry]:
         """The whole result of each series, or its name and error, read back one at a time."""
@@ -124,7 +136,7 @@ class Batch:
                 self.reused += 1
                 self._record(place, saved["entry"], saved["page"] if pages else None)
             else:
-                yield _Task(place, item, self._marks[place])
+                yield _Task(place, item, self._marks[place], self.roles.company(item) if self.roles else {})
 
     def _finish(self, task: _Task, result: tuple[Entry, str | None] | Failure) -> None:
         name, page = task.series.name, None
@@ -145,11 +157,17 @@ class Batch:
         return bool(page and self.folder and (self.folder.path / page).is_file())
 
     def _fingerprint(self, series: Series) -> str:
-        return fingerprint(self.settings, *(getattr(series, part.name) for part in fields(series)))
+        return fingerprint(self.settings, *contents([series]), *self._company_mark)
+
+    @cached_property
+    def _company_mark(self) -> list[str]:
+        if not self.roles:
+            return []
+        return [fingerprint(len(self.roles.sites), *contents([*self.roles.sites, *self.roles.outside]))]
 
 
 def _analyse(settings: dict[str, Any], page: bool, command: str | None, task: _Task) -> tuple[Entry, str | None]:
-    entry = analyse(task.series, **settings).to_dict()
+    entry = analyse(task.series, **settings, **task.company).to_dict()
     if not page:
         return entry, None
     from tsanalysis.report.analysis_page import render_analysis

@@ -149,9 +149,16 @@ class Narma(GlobalModel):
         if not candidates:
             raise Refusal(search.why_none())
         errors = self._choose(candidates, series, cycle).errors()[0]
+        self.validation_ = replace(self.validation_, notes=(*self.validation_.notes, *self._dropped_inputs_note()))
         self.residual_tests_ = residual_tests(errors, self._scaling.forward(series.values), outside)
         observed = errors[np.isfinite(errors)]
         self._errors = np.quantile(observed - observed.mean(), (np.arange(200) + 0.5) / 200)
+
+    def _dropped_inputs_note(self) -> list[str]:
+        factors = self._dynamics.polynomial.factors
+        used = self._dynamics.variables[factors[factors >= 0], 0]
+        dropped = [name for track, name in enumerate(self._input_scalings, FIRST_INPUT) if track not in used]
+        return [f"Dropped as an input: {', '.join(dropped)}, which no term of the equation uses."] if dropped else []
 
     def _predict(self, values: Floats, horizon: int, inputs: Any = None) -> Floats:
         tracks = self._tracks(values, inputs)
