@@ -126,5 +126,7 @@ class Background:
         return {name: group[self.rows] for name, group in terms.items()}
 
     def _grown(self, fit: Stepwise, terms: Terms) -> Stepwise:
-        charges = _CHARGES | {"column": _CHARGES["column"] + 2 * np.log(max(len(self.others) - 1, 1))}
+        # The best of many columns must do more, and twice as much where they outnumber the rows.
+        crowding = 1 + min(len(self.others) / len(self.rows), 1)
+        charges = _CHARGES | {"column": _CHARGES["column"] + 2 * crowding * np.log(max(len(self.others) - 1, 1))}
         return fit.grown(terms, charges, len(self.rows) // 2)
