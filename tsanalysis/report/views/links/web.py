@@ -110,9 +110,9 @@ def _bend(start: tuple[float, float], end: tuple[float, float], mutual: bool) ->
     """To the arrow's right, as a share of its length. Near neighbours bend far inward, to clear the names between."""
     turn = start[0] * end[1] - start[1] * end[0]
     nearness = (1 + start[0] * end[0] + start[1] * end[1]) / 2
-    inward = -np.sign(turn) * 0.6 * nearness**2
+    inward = -np.sign(turn) * (0.5 * nearness**2 + 0.5 * nearness**12)
     # Each of two opposite arrows keeps to its own right.
-    return float(inward + mutual * (0.12 + 0.2 * nearness**2))
+    return float(inward + mutual * (0.12 + 0.15 * nearness**2))
 
 
 def _found(data: Data) -> list[Data]:
