@@ -11,7 +11,8 @@ _STEPS = {"lorenz": 0.02, "rossler": 0.2}
 
 
 def flow(system, n=10_000, noise=0.0, seed=0):
-    columns = {name: simulated(system, n, observe=name, step=_STEPS[system], seed=seed) for name in "xyz"}
+    """Each seed has its own stretch of the orbit, and its own noise."""
+    columns = {name: simulated(system, (seed + 1) * n, observe=name, step=_STEPS[system])[-n:] for name in "xyz"}
     noisy = {name: with_noise(values, noise, 3 * seed + at) for at, (name, values) in enumerate(columns.items())}
     return pd.DataFrame(noisy, index=_STEPS[system] * np.arange(n))
 
