@@ -13,7 +13,7 @@ import numpy as np
 from tsanalysis.core.series import Floats, as_series
 from tsanalysis.core.support import bridged
 from tsanalysis.core.transform import least_skewed, standardise
-from tsanalysis.signal.influence.terms import season_terms, usual_lags
+from tsanalysis.signal.influence.terms import MANY_ROWS, season_terms, usual_lags
 from tsanalysis.signal.periods.seasons import calendar_season
 from tsanalysis.signal.regression import least_squares
 from tsanalysis.signal.surrogates import phase_surrogates
@@ -21,8 +21,8 @@ from tsanalysis.signal.surrogates import phase_surrogates
 if TYPE_CHECKING:
     import pandas as pd
 
-_SURROGATES = 199
-_DIMENSIONS = range(1, 6)
+_SURROGATES = 99
+_DIMENSIONS = range(2, 7)
 _PC_ALPHA = 0.2
 
 
@@ -55,23 +55,32 @@ def pcmci(table: pd.DataFrame) -> dict[tuple[str, str], float]:
 
 
 def cross_mapping(table: pd.DataFrame) -> dict[tuple[str, str], float]:
-    """The skill of `Simplex` from the effect's states to the cause, at the full library and the best lag.
+    """The skill of `Simplex` from the effect's states to the cause's past, at the full library and the best lag.
 
-    It is ranked among the same for phase-randomised causes (Ebisuzaki 1997), which also choose their best lag.
+    It is ranked among the same for phase-randomised causes, which also choose their best lag. Where the cause's present
+    or future is mapped better than its past, the direction is the other one (Ye and others 2015).
     """
     frame, rng, p_values = table.reset_index(drop=True), np.random.default_rng(0), {}
     causes = {
         name: np.vstack([each, phase_surrogates(each.to_numpy(), _SURROGATES, rng)]) for name, each in frame.items()
     }
     for effect in frame:
-        own = frame[effect].to_numpy()[None]
-        dimension = max(_DIMENSIONS, key=lambda size: _skills(_simplex(frame, effect, size, 1), own)[0])
-        # One more than its own forecast needs, as a state must also hold the cause.
-        maps = [_simplex(frame, effect, dimension + 1, -lag) for lag in usual_lags(own[0])]
+        dimension, lags = _dimension(frame, effect), usual_lags(frame[effect].to_numpy())
+        past = [_simplex(frame, effect, dimension, -lag) for lag in lags]
+        later = [_simplex(frame, effect, dimension, ahead) for ahead in (0, *lags)]
         for cause in frame.columns.drop(effect):
-            skills = np.max([_skills(each, causes[cause]) for each in maps], axis=0)
-            p_values[cause, effect] = float(np.mean(skills >= skills[0]))
+            skills = np.max([_skills(each, causes[cause]) for each in past], axis=0)
+            backwards = any(_skills(each, causes[cause][:1])[0] > skills[0] for each in later)
+            p_values[cause, effect] = 1.0 if backwards else float(np.mean(skills >= skills[0]))
     return p_values
+
+
+def _dimension(frame: pd.DataFrame, column: str) -> int:
+    """That of the column's best forecast. On the short tuning webs, always taking 2 served cross mapping better."""
+    if len(frame) < MANY_ROWS:
+        return 2
+    own = frame[column].to_numpy()[None]
+    return max(_DIMENSIONS, key=lambda size: _skills(_simplex(frame, column, size, 1), own)[0])
 
 
 def _simplex(frame: pd.DataFrame, column: str, dimension: int, ahead: int) -> Any:

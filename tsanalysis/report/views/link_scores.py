@@ -74,7 +74,7 @@ def _draw_rates(real: bool, data: Data, ax: Axes) -> None:
     relations, names = list(dict.fromkeys(row["relation"] for row in rows)), list(data["estimators"])
     for place, (name, shift) in enumerate(zip(names, np.linspace(-0.35, 0.35, len(names) + 2)[1:-1], strict=True)):
         called, low, high = (100 * np.array([row[key] for row in _of(rows, name)]) for key in ("called", "low", "high"))
-        style = {"color": PALETTE[place % len(PALETTE)], "label": label(name)}
+        style: Data = {"color": PALETTE[place % len(PALETTE)], "label": label(name)}
         ax.errorbar(np.arange(len(relations)) + shift, called, [called - low, high - called], fmt="o", **style)
     ax.axhline(100 * data["settings"]["level"], color=GREY, linestyle="--", linewidth=0.8)
     ax.set_xticks(range(len(relations)), [fill(relation, 12) for relation in relations], fontsize=8)
