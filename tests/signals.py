@@ -46,3 +46,20 @@ NOISES = {
     "skewed": np.exp(0.3 * autoregression(1.6, -0.9)),
     "smoothed": np.convolve(autoregression(), np.hanning(30), "valid"),
 }
+
+
+def ricker_site(rate, n, seed, noise=0.05, size=None):
+    """A shaken and miscounted Ricker population, by default of a random size."""
+    rng, counts = np.random.default_rng(seed), [0.6]
+    for shock in noise * rng.normal(size=n + 40):
+        counts.append(counts[-1] * np.exp(rate * (1 - counts[-1]) + shock))
+    return np.array(counts[-n:]) * np.exp(noise * rng.normal(size=n)) * (size or np.exp(rng.normal(4)))
+
+
+def weather_driven(n, seed=0, rate=1.2, rain=None, noise=0.05):
+    """A population whose growth follows the last step's rain, that rain, and a wind that does nothing."""
+    drawn, wind, shocks = np.random.default_rng(seed).normal(size=(3, n))
+    rain, counts = drawn if rain is None else rain, [0.8]
+    for push in (0.3 * rain + noise * shocks)[:-1]:
+        counts.append(counts[-1] * np.exp(rate * (1 - counts[-1]) + push))
+    return 100 * np.array(counts), rain, wind

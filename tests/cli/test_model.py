@@ -49,6 +49,15 @@ def test_an_input_column_is_aligned_by_time():
     assert ts.load_model("voles-model.json").terms_ == pytest.approx({"y(k-1)": 3.6, "y(k-1)^2": -3.6, "u1(k)": 0.03})
 
 
+def test_an_input_without_a_term_is_named_as_dropped():
+    (rain, wind), counts = np.random.default_rng(0).uniform(0, 1, (2, 300)), np.full(300, 0.4)
+    for k in range(1, 300):
+        counts[k] = 3.6 * counts[k - 1] * (1 - counts[k - 1]) + 0.03 * rain[k]
+    pd.DataFrame({"voles": counts, "rain": rain, "wind": wind}).to_csv("voles.csv", index=False)
+    text = run("voles.csv", "--input", "rain", "--input", "wind", "--no-report").stdout
+    assert "Dropped as an input: wind," in text
+
+
 def test_a_differential_model_of_a_long_record_is_compared_by_its_orbits():
     simulators.simulate("rossler", observe="y", n=12_000, step=0.1).to_csv("flow.csv")
     data = json.loads(run("flow.csv", "--kind", "ode", "--dimension", "3", "--degree", "2", "--json").stdout)

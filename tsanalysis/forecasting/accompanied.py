@@ -155,12 +155,12 @@ def accompanied_long(final: Joint, horizon: int, seed: int) -> tuple[Outcome, Jo
 
 def _lent(joint: Joint) -> Floats | None:
     """The pooled sites end to end. Their values during the trial are hidden, as they would betray its shocks."""
-    own, names = joint.offered.own, [site.name for site in joint.sites]
-    if not names:
+    own = joint.offered.own
+    if not joint.sites:
         return None
     seen, sites = np.flatnonzero(np.isfinite(own.values)), []
-    for site in (site for site in joint.offered.others if site.name in names):
-        times = site.start + np.arange(len(site.values))
+    for site in joint.sites:
+        times = joint.first + site.start + np.arange(len(site.values))
         hidden = np.where((times >= seen[len(seen) * 3 // 5]) & (times < len(own.values)), np.nan, site.values)
         sites += [replace(site, values=hidden)] if np.isfinite(hidden).sum() > 1 else []
     return Stack.of(own, sites).values[: -len(own.values)][-_LIBRARY * len(own.values) :]

@@ -121,9 +121,7 @@ def forecast(
 def _rows_to_come(company: Company) -> int:
     """Blank rows at the end of a table in which a driver goes on are the future, and not a gap."""
     seen, own = np.flatnonzero(np.isfinite(company.own.values)), company.own
-    return (
-        len(own.values) - seen[-1] - 1 if len(seen) and any(len(d) > seen[-1] + 1 for d in own.drivers.values()) else 0
-    )
+    return len(own.values) - seen[-1] - 1 if any(len(d) > seen[-1] + 1 for d in own.drivers.values()) else 0
 
 
 def _obstacle(values: Floats) -> str | None:

@@ -22,16 +22,16 @@ from tsanalysis.verdict.stretches import WINDOW, smooth_stride
 # What a map's exponent per step may be off by, beyond the doubt about its slopes.
 _MODEL_ERROR = 0.12
 # Log odds of chaos for each standard error of the exponent, their limit, and their greatest share of the say.
-_ODDS_PER_ERROR, _SUREST_ODDS, _MOST_SAY = 1.5, 4.0, 0.85
+_ODDS_PER_ERROR, _SUREST_ODDS, _MOST_SAY = 1.7, 4.0, 0.95
 # The cut in squared error at which drivers get half of that say.
-_HALF_GAIN = 0.1
+_HALF_GAIN = 0.06
 _LEAST_TRUST = 0.4
 _CYCLES = ("periodic", "quasiperiodic")
 
 
 def judge_in_company(series: Series, alone: dict[str, Any], company: Company, settings: Settings) -> dict[str, Any]:
     """The fields of the verdict, from those of the series `alone`, which stand where nothing is kept."""
-    if settings.method == "smap" or alone["p_chaos"] == 0 or not series.observed:
+    if settings.method == "smap" or alone["p_chaos"] == 0:
         why = "the published test takes one series" if settings.method == "smap" else "the series settles it alone"
         return _with(alone, company.unused(why))
     joint = Joint.of(company, calendar_season(series), company.own.drivers, settings.dimension, settings.delay)

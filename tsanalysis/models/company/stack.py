@@ -1,7 +1,7 @@
 """Sites end to end on one scale, as a single series with gaps that no lag crosses."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -17,7 +17,7 @@ _GAP = 6
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """The studied site comes last, in its own units. `times` are its samples, and `sites` count from 0, or are -1."""
+    """The studied site comes last. `times` are its samples, and `sites` count from 0, or are -1."""
 
     values: Floats
     times: Ints
@@ -26,7 +26,7 @@ class Stack:
 
     @classmethod
     def of(cls, own: Site, others: Sequence[Site], season: float | None = None, drivers: Iterable[str] = ()) -> Self:
-        """Each gap is as long as keeps the `season` in step."""
+        """The `others` are in its units already. Each gap is as long as keeps the `season` in step."""
         sites, firsts, length = [*others, own], [], 0
         for site in sites:
             gap = _GAP + round((site.start - sites[0].start - length - _GAP) % (season or 1)) if length else 0
@@ -36,7 +36,7 @@ class Stack:
         columns = {name: values.copy() for name in drivers}
         for number, (first, site) in enumerate(zip(firsts, sites, strict=True)):
             here = slice(first, first + len(site.values))
-            values[here] = site.values if site is own else _rescaled(site.values, own.values)
+            values[here] = site.values
             times[here], numbers[here] = site.start + np.arange(len(site.values)), number
             for name in columns.keys() & site.drivers.keys():
                 columns[name][here] = following(
@@ -49,11 +49,12 @@ class Stack:
         return np.asarray(self.sites == self.sites[-1])
 
 
-def _rescaled(values: Floats, like: Floats) -> Floats:
+def in_units_of(own: Site, site: Site) -> Site:
     """Amounts differ between sites by a factor. Anything else may differ in level and in size."""
+    like, values = own.values, site.values
     size = np.nanmax(np.abs(like))
     mean = size * np.nanmean(like / size)
     if is_abundance(like):
         shares = values / np.nanmax(values)
-        return np.asarray(shares / np.nanmean(shares) * mean)
-    return np.asarray(standardise(values) * spread(like) + mean)
+        return replace(site, values=shares / np.nanmean(shares) * mean)
+    return replace(site, values=standardise(values) * spread(like) + mean)
