@@ -137,6 +137,8 @@ def test_bad_input_is_named(source, settings, message):
         (ts.false_neighbours, ("delay", "theiler")),
         (ts.cao, ("delay", "theiler")),
         (ts.attractor, ("delay",)),
+        (ts.forecast, ("delay", "dimension")),
+        (ts.classify, ("delay", "dimension", "theiler")),
         (ts.power_spectrum, ()),
         (ts.return_map, ()),
     ],

@@ -9,7 +9,7 @@ import numpy as np
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.record import as_record
+from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.settings import FORECAST_RANGES, MOST_DIMENSIONS, check_settings
@@ -59,6 +59,7 @@ class Forecast(Result, kind="forecast"):
     dropped: Mapping[str, str] = field(default_factory=dict)
 
 
+@takes_reconstruction()
 def forecast(
     series: SeriesLike,
     horizon: int | None = None,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tsanalysis.core.files import write_file
 from tsanalysis.core.progress import Progress
+from tsanalysis.core.record import takes_reconstruction
 from tsanalysis.core.result import Result, plain, presentation
 from tsanalysis.core.series import Series, SeriesLike
 from tsanalysis.study import tools
@@ -67,6 +68,7 @@ class Analysis:
         return presentation().render_overview(self.to_dict())
 
 
+@takes_reconstruction()
 def analyse(
     series: SeriesLike,
     *,

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import check_choice, check_whole
-from tsanalysis.core.record import Record, as_record, once
+from tsanalysis.core.record import Record, as_record, once, takes_reconstruction
 from tsanalysis.core.series import Series, SeriesLike
 from tsanalysis.core.settings import VERDICT_METHODS, check_settings
 from tsanalysis.core.support import time_axis
@@ -19,6 +19,7 @@ from tsanalysis.verdict.smap import smap_findings
 from tsanalysis.verdict.warnings import verdict_warnings
 
 
+@takes_reconstruction()
 @serial_blas()
 def classify(
     series: SeriesLike,

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError, check_choice, check_whole
+from tsanalysis.core.record import takes_reconstruction
 from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
 from tsanalysis.core.support import is_constant
@@ -79,6 +80,7 @@ class Section(Result, kind="section"):
         return Result.to_dict(replace(self, joined=self.joined[: STORED_CROSSINGS - 1], **first))
 
 
+@takes_reconstruction()
 @serial_blas()
 def poincare_section(
     series: SeriesLike,

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tsanalysis.core.errors import InputError, check_whole
+from tsanalysis.core.record import takes_reconstruction
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Ints, SeriesLike
 from tsanalysis.kernels.crossings import linking_matrix
@@ -79,6 +80,7 @@ class _Trial:
     explained: float
 
 
+@takes_reconstruction()
 def template(
     series: SeriesLike | Section | ReturnMap | PeriodicOrbits,
     *,
