@@ -16,7 +16,7 @@ from tsanalysis.signal.periods.seasons import calendar_season
 from tsanalysis.verdict import wording
 from tsanalysis.verdict.evidence import Settings
 from tsanalysis.verdict.judge import LIKELY, UNLIKELY, judge
-from tsanalysis.verdict.result import NOT_WEIGHED
+from tsanalysis.verdict.result import NOT_WEIGHED, STRONG
 from tsanalysis.verdict.stretches import WINDOW, smooth_stride
 
 # What a map's exponent per step may be off by, beyond the doubt about its slopes.
@@ -47,10 +47,9 @@ def judge_in_company(series: Series, alone: dict[str, Any], company: Company, se
     if joint.choice.inputs and (findings["p_chaos"] == NOT_WEIGHED or not joint.members):
         joint = joint.without_drivers("no verdict could be weighed")
     if joint.choice.inputs:
-        exponent = averaged_exponent(
-            joint.members, joint.stack.values, np.random.default_rng(settings.seed), joint.outside
-        )
-        findings = _driven(series, findings, joint, exponent)
+        findings = _driven(series, findings, joint, _exponent(joint, settings))
+    elif joint.sites and findings["label"] == "chaotic" and joint.members:
+        findings = _checked(findings, _exponent(joint, settings))
     return _with(findings, joint.account())
 
 
@@ -68,16 +67,33 @@ def _pooled(series: Series, alone: dict[str, Any], joint: Joint, settings: Setti
     return joined | own | {"notes": alone.get("notes", ())}
 
 
+def _exponent(joint: Joint, settings: Settings) -> Exponent:
+    return averaged_exponent(joint.members, joint.stack.values, np.random.default_rng(settings.seed), joint.outside)
+
+
+def _error(exponent: Exponent) -> float:
+    """Its standard error. How fast differences die away is the harder to measure the faster they do."""
+    low, _, high = exponent.quantiles(list(QUANTILES))
+    return float(np.linalg.norm([(high - low) / 2 / Z, _MODEL_ERROR, min(exponent.value, 0) / 3]))
+
+
+def _blended(chaos: float, exponent: Exponent, say: float) -> float:
+    """The probability of chaos, with this share of its log odds taken from the exponent."""
+    odds = np.clip(_ODDS_PER_ERROR * exponent.value / _error(exponent), -_SUREST_ODDS, _SUREST_ODDS)
+    return float(expit(say * odds + (1 - say) * logit(chaos)))
+
+
+def _checked(findings: dict[str, Any], exponent: Exponent) -> dict[str, Any]:
+    """The calibration never met joined sites, so its call of chaos stands only if their common map does not object."""
+    if exponent.value > 0 or (chaos := _blended(findings["p_chaos"], exponent, 0.6)) >= STRONG:
+        return findings
+    return findings | {"label": "undetermined", "p_chaos": chaos, "reason": wording.SITES_DISPUTED}
+
+
 def _driven(series: Series, findings: dict[str, Any], joint: Joint, exponent: Exponent) -> dict[str, Any]:
     """Chaos now means that small differences grow under the same course of the drivers."""
-    low, _, high = exponent.quantiles(list(QUANTILES))
-    error = float(np.hypot((high - low) / 2 / Z, np.hypot(_MODEL_ERROR, min(exponent.value, 0) / 3)))
-    say = _MOST_SAY * joint.choice.gain / (joint.choice.gain + _HALF_GAIN)
-    odds = np.clip(_ODDS_PER_ERROR * exponent.value / error, -_SUREST_ODDS, _SUREST_ODDS)
-    chaos, per = (
-        float(expit(say * odds + (1 - say) * logit(findings["p_chaos"]))),
-        joint.members[0].map.delay * series.step,
-    )
+    error, per = _error(exponent), joint.members[0].map.delay * series.step
+    chaos = _blended(findings["p_chaos"], exponent, _MOST_SAY * joint.choice.gain / (joint.choice.gain + _HALF_GAIN))
     label = "chaotic" if chaos >= LIKELY and exponent.value > 0 else "undetermined"
     if chaos < UNLIKELY:
         label = findings["label"] if findings["label"] in (*_CYCLES, "equilibrium") else "stochastic"

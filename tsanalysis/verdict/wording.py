@@ -33,6 +33,7 @@ OUT_OF_STEP = (
 )
 UNFAMILIAR = "The record is unlike any of those on which the verdict was calibrated, so no probability can be given."
 NOTHING_LASTING = "The record shows no lasting dynamics: it holds too few swings, or they change along the way."
+SITES_DISPUTED = "The sites look chaotic, but the rule that they share does not stretch small differences."
 NEUTRAL_EXPONENT = "Much of the evidence points to chaos, but the interval of the exponent is centred on zero."
 
 
