@@ -14,7 +14,7 @@ from tsanalysis.signal.influence.stepwise import Stepwise
 from tsanalysis.signal.influence.terms import Column, usual_lags
 
 # Beyond the AIC, for the lag and the shape that were picked.
-_CHARGE = 3.0
+_CHARGE = 6.5
 # The gain on left-out values, in its standard errors, and as a share of their squared error.
 _CLEAR, _WORTH = 0.7, 0.02
 _ROWS_PER_INPUT, _MOST_INPUTS = 12, 6
