@@ -12,6 +12,19 @@ def test_sites_too_short_alone_give_a_verdict_together():
         assert len(verdict.pooled) >= 5 and (verdict.value > 0) == (label == "chaotic")
 
 
+def test_a_site_of_a_few_values_borrows_no_verdict_and_zeros_spoil_nothing():
+    others = [ricker_site(3.0, 25, seed) for seed in range(5)]
+    for own in ([3.0, 8, 5], [0.0], np.zeros(30), np.ones(15)):
+        verdict = ts.classify(own, replicates=others)
+        assert verdict.label == "undetermined" and len(verdict.dropped) == 5
+        assert not ts.forecast(own, replicates=others).pooled
+
+
+def test_calm_sites_cut_off_at_a_limit_of_detection_are_not_chaos():
+    runs = (np.maximum(np.round(weather_driven(120, seed)[0] / 20) - 4, 0).reshape(4, 30) for seed in range(8))
+    assert "chaotic" not in [ts.classify(own, replicates=others).label for own, *others in runs]
+
+
 def test_chaos_that_comes_from_a_driver_is_not_the_series_own():
     outside = ricker_site(3.0, 90, 0, noise=0.005, size=1)
     counts = weather_driven(90, rain=(outside - 1) / outside.std(), noise=0.02)[0]

@@ -33,7 +33,6 @@ OUT_OF_STEP = (
 )
 UNFAMILIAR = "The record is unlike any of those on which the verdict was calibrated, so no probability can be given."
 NOTHING_LASTING = "The record shows no lasting dynamics: it holds too few swings, or they change along the way."
-SITES_DISPUTED = "The sites look chaotic, but the rule that they share does not stretch small differences."
 NEUTRAL_EXPONENT = "Much of the evidence points to chaos, but the interval of the exponent is centred on zero."
 
 
@@ -58,18 +57,21 @@ def reason(label: Label, belief: Belief, evidence: Evidence, rhythm: Rhythm | No
     return f"{_cycle(rhythm, evidence, series)} {decided}"
 
 
-def driven(label: str, chaos: float, drivers: Sequence[str], without: Mapping[str, Any]) -> str:
-    """The reason where drivers were kept. `without` holds the findings that ignore them."""
-    given = f"Under the same course of {' and '.join(drivers)}"
+def in_company(label: str, chaos: float, drivers: Sequence[str], before: Mapping[str, Any]) -> str:
+    """The reason where drivers or sites were kept. `before` holds the findings that ignore their joint maps."""
+    given = f"Under the same course of {' and '.join(drivers)}" if drivers else "Under the rule that the sites share"
     if label == "undetermined":
         return f"{given}, these data cannot tell whether small differences grow."
     if label == "chaotic":
         return f"{given}, small differences grow.{'' if chaos >= STRONG else ' The evidence is not strong.'}"
-    text = f"{given}, small differences die away.{' Chaos is not ruled out.' if chaos > _SLIGHT else ''}"
+    text = f"{given}, small differences show no lasting growth."
     if label != "stochastic":
-        return f"{without['reason']} {text}"
-    lent = " Alone the series looks chaotic, but that comes from outside." if without["label"] == "chaotic" else ""
-    return f"Outside forces drive the swings. {text}{lent}"
+        return f"{before['reason']} {text}"
+    if drivers and before["label"] == "chaotic":
+        text += " The series looks chaotic only while that is ignored."
+    return f"{'Outside forces drive' if drivers else 'Noise drives'} the swings. {text}" + (
+        " Chaos is not ruled out." if chaos > _SLIGHT else ""
+    )
 
 
 def _cycle(rhythm: Rhythm, evidence: Evidence, series: Series) -> str:

@@ -40,9 +40,13 @@ class Pool:
 def pool(company: Company, season: float | None) -> Pool:
     """Chow's test of a small nonlinear autoregression, for each site and then for all that remain."""
     short = {site.name: "too few values in a row" for site in company.others if _is_short(site)}
+    if _is_short(company.own):
+        return Pool(
+            (), {site.name: "the series has too few varied values in a row to compare" for site in company.others}
+        )
     sites = [in_units_of(company.own, site) for site in company.others if site.name not in short]
-    if not sites or _is_short(company.own):
-        return Pool(tuple(sites), short)
+    if not sites:
+        return Pool((), short)
     sites = _on_one_scale(company.own, sites, season)
     fits = Rule(Stack.of(company.own, sites, season), season)
     own, kept = len(sites), list(range(len(sites)))
