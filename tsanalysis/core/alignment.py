@@ -20,6 +20,11 @@ _SLACK = 1e-3
 _FULL = 0.75
 
 
+def clock_of(series: Series) -> tuple[object, ...]:
+    """What is equal for series whose samples fall at the same times."""
+    return series.step, series.unit, series.start, len(series)
+
+
 def relative_step(axis: Series, series: Series) -> float:
     """The step of a series in steps of the axis, and exactly 1 if they are the same. Refuses unrelated clocks."""
     if _is_bare(axis) or _is_bare(series):
@@ -52,9 +57,9 @@ def on_axis(axis: Series, series: Series, length: int | None = None) -> Series:
     positions = positions_on(axis, series, ratio)[seen]
     places = np.floor(positions + (0.5 if ratio == 1 else ratio / 100))
     inside = (places >= 0) & (places < length)
-    counts = np.bincount(places[inside].astype(np.int64), minlength=length)
-    shares = series.values[seen][inside] / counts[places[inside].astype(np.int64)]
-    means = np.bincount(places[inside].astype(np.int64), shares, minlength=length)
+    slots = places[inside].astype(np.int64)
+    counts = np.bincount(slots, minlength=length)
+    means = np.bincount(slots, series.values[seen][inside] / counts[slots], minlength=length)
     enough = max(np.floor(_FULL * np.median(counts[counts > 0])), 1) if counts.any() else 1
     return replace(
         series, values=np.where(counts >= enough, means, np.nan), step=axis.step, unit=axis.unit, start=axis.start

@@ -17,7 +17,6 @@ from tsanalysis.models.company.sites import Company
 from tsanalysis.models.company.stack import Stack
 from tsanalysis.models.gp.ensemble import weights_of
 from tsanalysis.signal.influence.terms import usual_lags
-from tsanalysis.signal.periods.seasons import calendar_season
 
 _MOST_MAPS, _LEAST_WEIGHT = 4, 0.01
 # The share of a forecast that is withheld from a pooled rule that explains nothing.
@@ -47,7 +46,7 @@ def future_notes(joint: Joint, horizon: int) -> tuple[str, ...]:
     own, notes = joint.company.own, []
     for name in joint.choice.names:
         given = len(own.drivers[name]) - len(own.values)
-        needed = horizon - min(each.lag for each in joint.choice.inputs if each.name == name)
+        needed = horizon - joint.choice.lags_of(name)[0]
         if given > 0:
             notes.append(f"The future values given for {name} are taken as exact, in the measured skill too.")
         if needed > given:
@@ -91,7 +90,7 @@ class Mixture:
 
 def accompanied_census(series: Series, final: Joint, horizon: int, seed: int) -> Outcome:
     """At each past origin, drivers and sites are chosen afresh from what was known then."""
-    company, season, lags = final.offered, calendar_season(series), (final.dimension, final.delay)
+    company, season, lags = final.offered, final.season, (final.dimension, final.delay)
 
     def fit(values: Floats) -> Combination | Mixture:
         joint = final if len(values) == len(series) else prepared(company.before(len(values)), season, *lags)

@@ -11,14 +11,12 @@ from tsanalysis.forecasting.backtest import LONGEST_CENSUS, MOST_FOR_CENSUS
 from tsanalysis.forecasting.census import combine
 from tsanalysis.models.base import PATHS, Model
 from tsanalysis.models.company.joint import Joint
-from tsanalysis.models.delay_model import Advance
 from tsanalysis.models.gp.map import DelayMap
 from tsanalysis.models.gp.model import GaussianProcess
 from tsanalysis.models.linear import Autoregression
 from tsanalysis.signal.autoregression import best_transform
 from tsanalysis.signal.influence.terms import Column
 from tsanalysis.signal.periods.seasons import season_of
-from tsanalysis.signal.regression import shocks
 
 # The studied site's own noise is trusted over that of all sites from this many errors on.
 _HALF_TRUST = 8
@@ -40,7 +38,7 @@ class DriverPaths:
         paths = {}
         for name in self.joint.choice.names:
             known = drivers[name][: np.flatnonzero(np.isfinite(drivers[name]))[-1] + 1]
-            lacking = stop - min(each.lag for each in self.joint.choice.inputs if each.name == name) - len(known)
+            lacking = stop - self.joint.choice.lags_of(name)[0] - len(known)
             future = self._future(name, known, lacking, rng) if lacking > 0 else np.empty((PATHS, 0))
             paths[name] = known if np.isfinite(known).all() else Column.of(known).filled, future
         return paths
@@ -72,17 +70,18 @@ class DrivenProcess(GaussianProcess):
         self._widening = _WIDER * float(np.sqrt((own.sum() / usual + _HALF_TRUST) / (len(own) + _HALF_TRUST)))
         return self.adopt(fitted, Series(joint.company.own.values))
 
-    def _shaken(self, horizon: int, paths: int, rng: np.random.Generator) -> Advance:
-        def advance(earlier: Floats, times: Ints) -> Floats:
-            outside = self._outside(times[:1]) if self._inputs else None
-            same = (earlier == earlier[0]).all() and (outside is None or (outside == outside[0]).all())
-            rows = slice(1 if same else None)
-            mean, deviation = self._map.predictive(
-                earlier[rows], times[rows], None if outside is None else outside[rows]
+    def _predictive(self, earlier: Floats, times: Ints) -> tuple[Floats, Floats]:
+        outside = self._outside(times[:1]) if self._inputs else None
+        if outside is not None:
+            # Paths that share their past still part where their drivers do.
+            rows = len(earlier) if (outside == outside[0]).all() else PATHS
+            earlier, times, outside = (
+                np.resize(earlier, (rows, earlier.shape[1])),
+                np.resize(times, rows),
+                outside[:rows],
             )
-            return self._map.bounded(mean + self._widening * deviation * shocks(rng, paths))
-
-        return advance
+        mean, deviation = self._map.predictive(earlier, times, outside)
+        return mean, self._widening * deviation
 
     def _outside(self, time: Ints) -> Floats:
         terms = []

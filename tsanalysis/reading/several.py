@@ -96,9 +96,9 @@ def _columns(source: Any, each: str) -> dict[str, Any]:
         pairs = [(str(name), source.iloc[:, at]) for at, name in enumerate(source.columns)]
     elif holds_several(source):
         parts = source if isinstance(source, list | tuple) else np.asarray(source).T
-        pairs = [(_own_name(part) or f"{each} {number}", part) for number, part in enumerate(parts, start=1)]
+        pairs = [(own_name(part) or f"{each} {number}", part) for number, part in enumerate(parts, start=1)]
     elif np.ndim(source) == 1:
-        pairs = [(_own_name(source) or each, source)]
+        pairs = [(own_name(source) or each, source)]
     else:
         raise InputError(
             f"Pass the series as a file name, a DataFrame or a dict of name to series, not a {type(source).__name__}."
@@ -128,7 +128,8 @@ def _needs_reading(frame: Any) -> bool:
     return index.nlevels > 1 or not index.is_unique or any(is_time(*each) for each in frame.items())
 
 
-def _own_name(column: Any) -> str | None:
+def own_name(column: Any) -> str | None:
+    """The name that a series carries, unless that is the default."""
     name = getattr(column, "name", None)
     return None if name in (None, "series") else str(name)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.alignment import lined_up
+from tsanalysis.core.alignment import clock_of, lined_up
 from tsanalysis.core.errors import InputError, check_whole
 from tsanalysis.core.series import Floats, Series, as_series, embedding_of, is_pandas
 from tsanalysis.core.settings import RANGES
@@ -58,7 +58,7 @@ def columns_named(source: Any, names: Sequence[str]) -> list[Series]:
         raise InputError(f"{unusable[0]} cannot be used: {table.unusable[unusable[0]]}. Pass a longer stretch.")
     named = {name: replace(column, name=name) for name, column in zip(names, columns, strict=True)}
     # Rows that need no aligning keep their places, even if the first or the last has a gap.
-    if len({(each.start, each.step, each.unit, len(each)) for each in columns}) == 1:
+    if len(set(map(clock_of, columns))) == 1:
         return list(named.values())
     return _aligned(named)[0]
 

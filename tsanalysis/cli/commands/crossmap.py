@@ -7,7 +7,7 @@ import click
 from tsanalysis.cli.options import READING, reading_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.cli.repeat import command_line
-from tsanalysis.core.envelope import envelope
+from tsanalysis.cli.results import show_result
 from tsanalysis.core.errors import InputError
 
 _LISTS = ("sizes", "lag")
@@ -45,11 +45,10 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     tsanalysis crossmap pond.csv
     tsanalysis crossmap pond.csv --cause algae --effect daphnia --lag -4:2
     """
-    from tsanalysis.core.files import check_writable, write_file
+    from tsanalysis.core.files import check_writable
     from tsanalysis.coupling.cross_mapping.run import cross_map
     from tsanalysis.reading.several import Several
     from tsanalysis.reading.source import source_stem
-    from tsanalysis.report.terminal import result_text
 
     settings = {name: value for name, value in options.items() if name not in READING and value is not None}
     settings |= {name: _whole_numbers(name, settings[name]) for name in _LISTS if name in settings}
@@ -58,15 +57,7 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     table = Several.read(file, **{name: options[name] for name in READING})
     with progress_bar() as progress:
         data = cross_map(table, progress=progress, **settings).to_dict()
-    if report:
-        from tsanalysis.report.page import render_results
-
-        repeat = command_line("crossmap", [file], options)
-        write_file(report, render_results(f"Cross mapping of {stem}", _finding(data), [data], command=repeat))
-    if as_json:
-        click.echo(envelope({**data, "report": report and str(report)}))
-    else:
-        click.echo(result_text(data) + (f"\nReport: {report}" if report else ""))
+    show_result(data, report, f"Cross mapping of {stem}", command_line("crossmap", [file], options), as_json)
 
 
 def _whole_numbers(name: str, text: str) -> list[int] | range:
@@ -80,16 +71,3 @@ def _whole_numbers(name: str, text: str) -> list[int] | range:
         raise InputError(
             f"--{name} takes whole numbers with commas between them, or FIRST:LAST, or FIRST:LAST:STEP, not {text!r}."
         ) from None
-
-
-def _finding(data: dict[str, Any]) -> str:
-    if data["reason"]:
-        return "The data cannot be cross mapped."
-    if "causes" in data:
-        return "How well each series' states recover the others. Skill alone does not show a link."
-    cause, effect = data["cause"], data["effect"]
-    if data["p_value"] is None:
-        return f"How well the states of {effect} recover {cause}. Skill alone does not show a link."
-    if data["p_value"] <= 0.05:
-        return f"The states of {effect} recover {cause} better than chance would."
-    return f"Cross mapping finds no evidence that {cause} drives {effect}."

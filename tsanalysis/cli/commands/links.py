@@ -7,7 +7,7 @@ import click
 from tsanalysis.cli.options import READING, reading_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.cli.repeat import command_line
-from tsanalysis.core.envelope import envelope
+from tsanalysis.cli.results import show_result
 
 
 @click.command("links")
@@ -28,24 +28,14 @@ def command(file: str, output: str | None, no_report: bool, as_json: bool, **opt
     tsanalysis links pond.csv
     tsanalysis links pond.csv --driver temperature
     """
-    from tsanalysis.core.files import check_writable, write_file
+    from tsanalysis.core.files import check_writable
     from tsanalysis.coupling.links.search import links
     from tsanalysis.reading.several import Several
     from tsanalysis.reading.source import source_stem
-    from tsanalysis.report.terminal import result_text
-    from tsanalysis.report.views.links.web import headline
 
     report = None if no_report else check_writable(output or f"{source_stem(file)}-links.html")
     table = Several.read(file, **{name: options[name] for name in READING})
     given = {name: options[name] for name in ("max_lag", "level") if options[name] is not None}
     with progress_bar() as progress:
         data = links(table, drivers=options["driver"], progress=progress, **given).to_dict()
-    if report:
-        from tsanalysis.report.page import render_results
-
-        title, repeat = f"Links in {source_stem(file)}", command_line("links", [file], options)
-        write_file(report, render_results(title, headline(data), [data], command=repeat))
-    if as_json:
-        click.echo(envelope({**data, "report": report and str(report)}))
-    else:
-        click.echo(result_text(data) + (f"\nReport: {report}" if report else ""))
+    show_result(data, report, f"Links in {source_stem(file)}", command_line("links", [file], options), as_json)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tsanalysis.core.alignment import on_axis, relative_step
+from tsanalysis.core.alignment import clock_of, on_axis, relative_step
 from tsanalysis.core.errors import Refusal
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.core.thinning import stratified
@@ -18,11 +18,6 @@ _COPY = 1 - 1e-10
 _MOST_COMPARED, _ROWS_COMPARED = 30, 500
 COPIED = "the two are one series in different units, or copies of it, so neither can be told to drive the other"
 STEADY = "the cause does not vary over the times that it shares with the effect"
-
-
-def clock_of(series: Series) -> tuple[object, ...]:
-    """What is equal for series whose samples fall at the same times."""
-    return series.step, series.unit, series.start, len(series)
 
 
 def axis_of(cause: Series, effect: Series) -> Series:

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from tsanalysis.core.alignment import alignment_note
+from tsanalysis.core.alignment import alignment_note, clock_of
 from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.progress import Progress
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.coupling.cross_mapping.library import full_library
-from tsanalysis.coupling.cross_mapping.matching import COPIED, STEADY, are_copies, as_targets, axis_of, clock_of, placed
+from tsanalysis.coupling.cross_mapping.matching import COPIED, STEADY, are_copies, as_targets, axis_of, placed
 from tsanalysis.coupling.cross_mapping.nulls import Null, p_value
 from tsanalysis.coupling.cross_mapping.results import CAUTION, CrossMapMatrix
 from tsanalysis.coupling.cross_mapping.settings import Settings

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tsanalysis.core.alignment import relative_step
+from tsanalysis.core.alignment import clock_of, relative_step
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.phrases import number
@@ -104,7 +104,7 @@ class _Search:
         # Of two copies, a named driver stays, or else the longer.
         order = sorted(several.series, key=lambda name: (name not in drivers, -several.series[name].observed))
         for name in order:
-            if name in self.series and _times(self.series[name]) not in self.sheets:
+            if name in self.series and clock_of(self.series[name]) not in self.sheets:
                 self._untie(self._sheet(self.series[name]), order)
         self.sheets.clear()
 
@@ -117,9 +117,9 @@ class _Search:
             self.shares += [ties.shares] if ties.shares and ties.shares not in self.shares else []
 
     def _sheet(self, axis: Series) -> Sheet:
-        if _times(axis) not in self.sheets:
-            self.sheets[_times(axis)] = Sheet(axis, self.series)
-        return self.sheets[_times(axis)]
+        if clock_of(axis) not in self.sheets:
+            self.sheets[clock_of(axis)] = Sheet(axis, self.series)
+        return self.sheets[clock_of(axis)]
 
     def link(self, cause: str, effect: str) -> Link:
         try:
@@ -173,10 +173,6 @@ class _Search:
             "That is a common cause or a link faster than the step, whose direction the data cannot tell. If one is "
             "the weather, name it as a driver."
         ]
-
-
-def _times(series: Series) -> object:
-    return series.start, series.step, series.unit, len(series)
 
 
 def _corrected(pairs: list[Link], level: float) -> tuple[Link, ...]:

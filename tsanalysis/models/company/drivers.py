@@ -63,6 +63,10 @@ class Choice:
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(each.name for each in self.inputs))
 
+    def lags_of(self, name: str) -> list[int]:
+        """Those of one driver, shortest first."""
+        return sorted(each.lag for each in self.inputs if each.name == name)
+
     def terms(self) -> Floats | None:
         return np.hstack([each.terms for each in self.inputs]) if self.inputs else None
 

@@ -98,7 +98,7 @@ class Joint:
         """The fields of a result that say what was used: `drivers`, `pooled`, `dropped` and `notes`."""
         pooled, notes = tuple(site.name for site in self.sites), []
         if self.choice.inputs:
-            kept = [f"{name} (lag {self._lags_of(name)})" for name in self.choice.names]
+            kept = [f"{name} (lag {' and '.join(map(str, self.choice.lags_of(name)))})" for name in self.choice.names]
             notes.append(
                 f"Kept as drivers: {listed(kept)}. That cut the squared error of left-out values by "
                 f"{100 * self.choice.gain:.0f} %."
@@ -109,6 +109,3 @@ class Joint:
             notes.append("The other sites may not follow quite the same rule, so they count for less.")
         notes = [*self.offered.notes, *notes, *dropped_notes(self.dropped)]
         return {"drivers": self.choice.names, "pooled": pooled, "dropped": self.dropped, "notes": tuple(notes)}
-
-    def _lags_of(self, name: str) -> str:
-        return " and ".join(map(str, sorted(each.lag for each in self.choice.inputs if each.name == name)))

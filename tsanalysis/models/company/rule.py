@@ -8,7 +8,7 @@ from scipy.special import fdtrc
 from tsanalysis.core.lags import complete_times
 from tsanalysis.core.series import Floats
 from tsanalysis.core.support import spread
-from tsanalysis.core.transform import is_abundance, usual_transforms
+from tsanalysis.core.transform import is_abundance
 from tsanalysis.models.company.stack import Stack
 from tsanalysis.signal.influence.stepwise import Stepwise
 from tsanalysis.signal.influence.terms import Column, season_terms
@@ -70,12 +70,11 @@ class Rule:
         return np.asarray(values * np.exp(by) if is_abundance(whole) else values + by * spread(whole))
 
     def _terms(self, values: Floats) -> tuple[Floats, Floats]:
-        column, transform = self._column, usual_transforms(self._stack.values)[0]
-        states = transform.forward(values)
-        bent = states**2 if transform.kind == "none" else column.own_scale.forward(values)
-        return np.hstack([*self._fixed, column.past(states, 1, 2), column.past(bent, 1)])[self._rows], states[
-            self._rows
-        ]
+        column = self._column
+        states = column.transform.forward(values)
+        bent = states**2 if column.transform.kind == "none" else column.own_scale.forward(values)
+        design = np.hstack([*self._fixed, column.past(states, 1, 2), column.past(bent, 1)])
+        return design[self._rows], states[self._rows]
 
     def _fit(self, sites: Sequence[int], weights: Floats | None = None) -> Stepwise:
         rows = np.isin(self._sites, sites)

@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 
-from tsanalysis.core.lags import following
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.support import spread
 from tsanalysis.core.transform import is_abundance, standardise
@@ -39,9 +38,8 @@ class Stack:
             values[here] = site.values
             times[here], numbers[here] = site.start + np.arange(len(site.values)), number
             for name in columns.keys() & site.drivers.keys():
-                columns[name][here] = following(
-                    np.append(site.drivers[name], np.nan), np.zeros(1, int), len(site.values)
-                )
+                known = site.drivers[name][: len(site.values)]
+                columns[name][first : first + len(known)] = known
         return cls(values, times, numbers, columns)
 
     @property

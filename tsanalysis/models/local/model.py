@@ -17,8 +17,7 @@ from tsanalysis.models.delay_model import Advance
 from tsanalysis.models.local.columns import DirectColumns, LocalColumns
 from tsanalysis.models.local.map import Fitting, LocalMap, choose_size
 from tsanalysis.models.storage import SavedModel, Stored, expect, restored_transform, whole
-from tsanalysis.space.choice import choose_theiler, require_rows
-from tsanalysis.space.delay import mutual_information
+from tsanalysis.space.choice import affordable_delay, choose_theiler, require_rows
 from tsanalysis.space.reconstruction import Reconstruction
 
 _LEAST_VALUES = 20
@@ -67,8 +66,7 @@ class LocalPolynomial(ColumnsModel, SavedModel):
     def _fit(self, record: Record) -> None:
         self._check_settings()
         require(pooled := Series(record.joined()), _LEAST_VALUES)
-        # A short record has too few cycles to spend on a long delay.
-        delay = self.delay or min(mutual_information(record).delay or 1, max(len(record.series) // 100, 1))
+        delay = self.delay or affordable_delay(record)
         theiler = choose_theiler(record, delay) if self.theiler is None else self.theiler
         space = Reconstruction(record, (Transform.standardising(pooled.values),), delay=delay, theiler=theiler)
         dimension, neighbours = choose_size(space, self.order, self.dimension, self.neighbours)

@@ -10,7 +10,8 @@ A view defines:
 - optionally `CURVE`, the key whose entries make the figure, or else `drawable(data) -> bool`. Without either, a result
   is drawn whenever it has no reason;
 - optionally `MORE_FIGURES` (further functions like `draw`), `PROJECTION` ("3d") and `table(data) -> (header, rows)`;
-- optionally `parts(data)`: the results within this one whose figures follow its own.
+- optionally `parts(data)`: the results within this one whose figures follow its own;
+- optionally `headline(data)`: the finding in a line, for a page that holds this result alone.
 """
 
 from collections.abc import Mapping

@@ -15,6 +15,18 @@ ABOUT = (
     "The skill is the correlation of the cause with its estimate from the effect's delay vectors. A link makes it grow "
     f"with the library and end above the surrogates. The band holds {PERCENT} of the libraries drawn."
 )
+UNMAPPED = "The data cannot be cross mapped."
+
+
+def headline(data: Data) -> str:
+    if data["reason"]:
+        return UNMAPPED
+    cause, effect = data["cause"], data["effect"]
+    if data["p_value"] is None:
+        return f"How well the states of {effect} recover {cause}. Skill alone does not show a link."
+    if data["p_value"] <= 0.05:
+        return f"The states of {effect} recover {cause} better than chance would."
+    return f"Cross mapping finds no evidence that {cause} drives {effect}."
 
 
 def summary(data: Data) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tsanalysis.report.style import Axes, floats, label
 from tsanalysis.report.views import Data
+from tsanalysis.report.views.cross_map import UNMAPPED
 
 KIND = "cross_map_matrix"
 TITLE = "Cross mapping of all pairs"
@@ -16,6 +17,12 @@ ABOUT = (
     "Grey cells have no estimate, and a star marks a pair that beat its surrogates at p ≤ 0.05. The table lists the "
     f"pairs of highest skill, up to {_MOST_ROWS}."
 )
+
+
+def headline(data: Data) -> str:
+    if data["reason"]:
+        return UNMAPPED
+    return "How well each series' states recover the others. Skill alone does not show a link."
 
 
 def summary(data: Data) -> str:

@@ -15,6 +15,7 @@ from tsanalysis.core.series import is_pandas
 from tsanalysis.reading.found import Found, Unreadable, series_as_asked, with_distinct_names
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.read import find_series
+from tsanalysis.reading.several import own_name
 from tsanalysis.reading.source import source_stem, unpacked_name
 from tsanalysis.report.batch_table import is_our_summary
 
@@ -85,7 +86,7 @@ def batch_inputs(data: Any, options: Options) -> list[Found] | Files:
     ):
         if all(isinstance(item, str | os.PathLike) for item in items):
             return Files(items, options)
-        named = [(_own_name(item) or f"series {at}", item) for at, item in enumerate(items, 1)]
+        named = [(own_name(item) or f"series {at}", item) for at, item in enumerate(items, 1)]
     else:
         named = []
     if not named:
@@ -95,11 +96,6 @@ def batch_inputs(data: Any, options: Options) -> list[Found] | Files:
     if replace(options, step=None, combine=None) != Options():
         raise InputError("Of the reading options, only step and combine apply to a dict or list of series.")
     return with_distinct_names(_as_found(str(name), series, options) for name, series in named)
-
-
-def _own_name(series: Any) -> str | None:
-    name = getattr(series, "name", None)
-    return None if name in (None, "series") else str(name)
 
 
 def _as_found(name: str, series: Any, options: Options) -> Found:
