@@ -109,7 +109,7 @@ def test_data_that_fill_no_space_get_a_reason_from_every_tool(source, reason):
 @pytest.mark.parametrize(
     ("source", "settings", "message"),
     [
-        (TABLE, {"columns": ["x", "yy"]}, "no series 'yy' for columns. The series are 'x', 'y'"),
+        (TABLE, {"columns": ["x", "yy"]}, "no series 'yy' for columns. Did you mean 'y'\\? The series are 'x', 'y'"),
         (TABLE, {"lags": {"xx": [0]}}, "no series 'xx' for lags"),
         (TABLE, {"lags": {"x": [-1]}}, "A lag must be a whole number"),
         (TABLE, {"lags": [("x", 0), ("x", 0)]}, "twice"),

@@ -8,12 +8,12 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError, Refusal
 from tsanalysis.core.record import Record
-from tsanalysis.core.sampling.calendar import SECONDS
+from tsanalysis.core.sampling.calendar import SECONDS, YEAR_DAYS
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, amount, look_like_years
 from tsanalysis.core.series import Floats, Series
 
 _MONTHS = {"year": 12.0, "month": 1.0}
-_MONTH_SECONDS = 365.25 / 12 * SECONDS["day"]
+_MONTH_SECONDS = YEAR_DAYS / 12 * SECONDS["day"]
 # Steps this near to each other are the same.
 _SLACK = 1e-3
 # A mean over less than this share of a step's usual values would stand for another season than the rest do.

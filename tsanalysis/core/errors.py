@@ -1,6 +1,6 @@
 """Bad input, data that cannot tell, and the checks of settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 
@@ -13,6 +13,16 @@ class Refusal(Exception):
 
     Code that must tell one cause from another catches a subclass.
     """
+
+
+def suggestion(wanted: str, names: Iterable[str]) -> str:
+    """A question, led by a space, that offers the name which was most likely meant; nothing if none is near."""
+    from difflib import get_close_matches
+
+    known, typed = {name.casefold(): name for name in names}, wanted.casefold()
+    opened = [name for name in known if len(typed) > 2 and name.startswith(typed)]
+    near = opened if len(opened) == 1 else get_close_matches(typed, known, n=1, cutoff=0.65)
+    return f" Did you mean {known[near[0]]!r}?" if near else ""
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:

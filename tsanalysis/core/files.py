@@ -34,6 +34,14 @@ def is_folder(path: str | os.PathLike[str]) -> bool:
     return os.path.isdir(user_path(path))  # noqa: PTH112  Path.is_dir raises in a locked folder.
 
 
+def page_path(output: str | os.PathLike[str] | None, stem: str) -> Path:
+    """Where a report goes: to `output`, or under its usual name into that folder or the current one."""
+    name = f"{stem}-report.html"
+    if output is None or is_folder(output) or os.fspath(output).endswith(("/", os.sep)):
+        return Path(output or "", name)
+    return Path(output)
+
+
 def is_absent(path: str | os.PathLike[str]) -> bool:
     """Whether it is certain that nothing is there."""
     try:

@@ -36,6 +36,11 @@ def following(values: Floats, origins: Ints, horizon: int) -> Floats:
     return lagged(values, -np.arange(horizon), origins)
 
 
+def last_known(blank: np.ndarray) -> Ints:
+    """For each position, the latest one up to it that is not blank; 0 if there is none."""
+    return np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+
+
 def complete_times(values: Floats, lags: Lags, columns: Lags | None = None) -> Ints:
     """The times at which `lagged` meets no gap."""
     observed = np.isfinite(np.atleast_2d(values))

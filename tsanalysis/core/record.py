@@ -107,13 +107,7 @@ class Record:
 
     def stretch(self, start: int, stop: int | None = None) -> Record:
         """These samples of every column, with their times kept."""
-
-        def cut(series: Series) -> Series:
-            (time,) = series.times_at([slice(start, stop).indices(len(series))[0]])
-            first = datetime.fromisoformat(time) if isinstance(time, str) else time
-            return replace(series, values=series.values[start:stop], start=first)
-
-        return Record((map(cut, site) for site in self.sites), self.coordinates)
+        return Record(([column[start:stop] for column in site] for site in self.sites), self.coordinates)
 
     def keep(self, key: Hashable, compute: Callable[[], Output]) -> Output:
         """What was kept under this key, computed now if nothing was. A second thread waits for the first."""

@@ -3,31 +3,42 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import datetime
 from functools import wraps
-from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypeVar, dataclass_transform
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    ClassVar,
+    Literal,
+    ParamSpec,
+    TypeVar,
+    Union,
+    dataclass_transform,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import Refusal
+from tsanalysis.core.files import write_file
 from tsanalysis.core.record import as_record
 from tsanalysis.core.series import SeriesLike
+from tsanalysis.core.upward import presentation
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer", bound="Result")
-
-
-def presentation() -> ModuleType:
-    """The report's package, which words and draws plain dicts. This is the only way up to it from a result."""
-    return import_module("tsanalysis.report")
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, eq_default=False, field_specifiers=(field,))
@@ -45,7 +56,12 @@ class Result(_Frozen):
 
     The kind is stored with the result, and the view that declares the same one words and draws it. `unit` is the
     series' unit of time. `reason` says why an estimate is None.
+
+    `to_frame` gives the arrays that `COLUMNS` names, or the records in the field that `ROWS` names.
     """
+
+    COLUMNS: ClassVar[tuple[str, ...]] = ()
+    ROWS: ClassVar[str | None] = None
 
     unit: str = "sample"
     reason: str | None = None
@@ -55,6 +71,20 @@ class Result(_Frozen):
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON types, with None in place of NaN."""
         return {"result": self.VIEW, **_plain_fields(self)}
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curve or the list behind the result as a table, or else its findings as one row."""
+        import pandas as pd
+
+        if self.COLUMNS:
+            return pd.DataFrame({name: getattr(self, name) for name in self.COLUMNS})
+        if self.ROWS:
+            return pd.DataFrame([cells_of(row) for row in getattr(self, self.ROWS)])
+        return pd.DataFrame([cells_of(self)])
+
+    def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
+        """Write one HTML page. `command` is shown as the way to repeat the run."""
+        return write_file(path, presentation().render_result(self.to_dict(), command))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the curve, with the choice marked on it."""
@@ -126,3 +156,14 @@ def plain(value: Any) -> Any:
 
 def _plain_fields(instance: Any) -> dict[str, Any]:
     return {f.name: plain(getattr(instance, f.name)) for f in fields(instance) if f.metadata.get("saved", True)}
+
+
+def cells_of(record: Any) -> dict[str, Any]:
+    """The single numbers and words of a dataclass, with NaN for a number that is lacking, and any reason last."""
+    hints, cells = get_type_hints(type(record)), {}
+    for name in sorted((each.name for each in fields(record)), key=lambda name: name in ("unit", "reason")):
+        kinds = set(get_args(hints[name])) if get_origin(hints[name]) in (Union, UnionType) else {hints[name]}
+        if all(kind in (float, int, bool, str, NoneType) or get_origin(kind) is Literal for kind in kinds):
+            value = getattr(record, name)
+            cells[name] = math.nan if value is None and kinds == {float, NoneType} else value
+    return cells

@@ -6,20 +6,29 @@ import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from numbers import Real
-from typing import Any, TypeAlias
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.frames import time_index
+from tsanalysis.core.phrases import moment, time_text
+from tsanalysis.core.sampling.bounds import within
 from tsanalysis.core.sampling.calendar import SECONDS
 from tsanalysis.core.sampling.grid import Grid, grid_for
 from tsanalysis.core.sampling.index import index_times
+from tsanalysis.core.sampling.units import look_like_years
+from tsanalysis.core.upward import presentation, reader
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
-# A Series, a list, an array of any numeric type or a pandas Series.
+# A Series, a list, an array of any numeric type, a pandas Series, or a DataFrame that holds one series.
 SeriesLike: TypeAlias = Any
 # The (column, lag) of each coordinate of a state.
 Coordinates: TypeAlias = tuple[tuple[int, int], ...]
@@ -30,7 +39,8 @@ class Series:
     """Values at equal steps of time, with NaN where none was observed.
 
     `start` is the time of the first value: a number in `unit`, or a date. `interpolated` is the share of the values
-    that were estimated between uneven visits.
+    that were estimated between uneven visits. A series from a stack of numbered ones has `stacked_as`: its label in
+    the table, "1", and its full name, "count, set 1".
     """
 
     values: Floats
@@ -40,6 +50,7 @@ class Series:
     name: str = "series"
     notes: tuple[str, ...] = ()
     interpolated: float = 0.0
+    stacked_as: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         values = _as_floats(self.values)
@@ -62,6 +73,21 @@ class Series:
     def __len__(self) -> int:
         return len(self.values)
 
+    @overload
+    def __getitem__(self, key: int) -> float: ...
+
+    @overload
+    def __getitem__(self, key: slice | Ints | list[int]) -> Series: ...
+
+    def __getitem__(self, key: Any) -> Series | float:
+        """One value, or the samples of a slice with their times kept. These are positions; `between` takes times."""
+        if isinstance(key, Integral):
+            return float(self.values[int(key)])
+        first, stop, stride = _as_slice(key, len(self)).indices(len(self))
+        (time,) = self.times_at([first])
+        start = datetime.fromisoformat(time) if isinstance(time, str) else time
+        return replace(self, values=self.values[first:stop:stride], start=start, step=self.step * stride)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=True)
 
@@ -78,6 +104,21 @@ class Series:
         """How many values are not gaps."""
         return len(self) - self.missing
 
+    @property
+    def extent(self) -> str:
+        """The first and the last time, in words."""
+        return " to ".join(moment(time, self.unit) for time in self.times_at([0, len(self) - 1]))
+
+    @property
+    def title(self) -> str:
+        """The name for a reader. It is the full one while `name` is the bare label, after any file or sheet."""
+        label, full = self.stacked_as or ("", "")
+        return self.name.removesuffix(label) + full if f": {self.name}".endswith(f": {label}") else self.name
+
+    def titled(self) -> Series:
+        """The same series with its `title` as its name."""
+        return self if self.title == self.name else replace(self, name=self.title)
+
     def times_at(self, positions: Iterable[int]) -> list[float] | list[str]:
         """The time of each position, which may lie past the end: numbers, or ISO dates if the series is dated."""
         if not isinstance(self.start, datetime):
@@ -90,6 +131,30 @@ class Series:
         dates = [self.start + relativedelta(day=day, **{f"{unit}s": amount * int(i)}) for i in positions]  # type: ignore[arg-type]
         whole_days = all(date.time() == datetime.min.time() for date in dates)
         return [date.date().isoformat() if whole_days else date.isoformat() for date in dates]
+
+    def between(self, start: Any = None, end: Any = None) -> Series:
+        """The stretch from one time to another, with both ends. None leaves that end open.
+
+        Times are numbers in the series' own unit. A dated series takes dates, or whole years and months ("1950-03").
+        """
+        part = within(time_array(self, np.arange(len(self))), self.unit, 1e-3 * self.step, start, end)
+        if not np.isfinite(self.values[part]).any():
+            asked = " ".join(f"{word} {time_text(at)}" for word, at in (("from", start), ("to", end)) if at is not None)
+            raise InputError(f"{self.name!r} has no value {asked}. Choose times from {self.extent}, in order.")
+        return self[part]
+
+    def to_pandas(self) -> pd.Series:
+        """The values, indexed by their dates, whole years or other times."""
+        import pandas as pd
+
+        index = time_index(time_array(self, np.arange(len(self))), self.unit)
+        column = pd.Series(self.values, index, name=self.name, copy=True)
+        column.attrs["unit"] = self.unit
+        return column
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the values against time."""
+        return presentation().plot_series(self, ax)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,12 +196,7 @@ def as_series(series: SeriesLike, step: float | None = None) -> Series:
     if embedding := embedding_of(series):
         series = embedding.series
     if is_pandas(series, "DataFrame"):
-        if series.shape[1] != 1:
-            raise InputError(
-                f"A table of {series.shape[1]} columns is not one series. Pass one column of it, or "
-                "ts.reconstruct(table) to a tool that can use several."
-            )
-        series = series.iloc[:, 0]
+        series = series.iloc[:, 0] if series.shape[1] == 1 else reader().only_series(series, step)
     if is_pandas(series, "Series"):
         series = _from_pandas(series, step)
     elif not isinstance(series, Series):
@@ -175,6 +235,24 @@ def check_step(step: Any, *, optional: bool = True) -> None:
     if not (step is None and optional) and (not isinstance(step, Real) or not 0 < float(step) < np.inf):
         hint = " ts.read takes a span of time, also for a pandas Series." if isinstance(step, str) else ""
         raise InputError(f"step must be a positive number, not {step!r}.{hint}")
+
+
+def _as_slice(key: Any, length: int) -> slice:
+    """A forward slice, also from evenly spaced positions, as cross-validation hands them."""
+    if isinstance(key, slice):
+        whole = all(part is None or isinstance(part, Integral) for part in (key.start, key.stop, key.step))
+        if whole and (key.step is None or key.step > 0):
+            if length < (key.start or 0) and look_like_years(np.array([key.start])):
+                raise InputError(f"A slice counts samples, and there are {length:,}. For years, use .between().")
+            return key
+    elif (at := np.asarray(key)).ndim == 1 and at.dtype.kind in "iu" and len(at) and 0 <= at[0] <= at[-1] < length:
+        strides = np.unique(np.diff(at))
+        if len(strides) <= 1 and strides.all():
+            return slice(int(at[0]), int(at[-1]) + 1, int(strides.max(initial=1)))
+    raise InputError(
+        "A series keeps even steps, so it takes a position or a forward slice, such as [:50]. Use .between() for "
+        "times, and .values or .to_pandas() for any other selection."
+    )
 
 
 def _as_floats(values: Any) -> Floats:

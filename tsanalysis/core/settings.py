@@ -5,6 +5,8 @@ from typing import TypeAlias
 from tsanalysis.core.errors import check_whole
 
 VERDICT_METHODS = ("auto", "gp", "smap", "long")
+# From this many observed values on, neighbour methods are tried before Gaussian-process maps.
+LONG_SERIES = 1000
 MOST_DIMENSIONS = 20
 MOST_NEIGHBOURS = 1000
 # That a Jacobian can be fitted to.

@@ -62,3 +62,11 @@ def runs_of(mask: np.ndarray) -> tuple[Ints, Ints]:
 def middle_of(values: np.ndarray, most: int) -> np.ndarray:
     """The values, or if there are more than `most`, that many from the middle."""
     return values[max(len(values) - most, 0) // 2 :][:most]
+
+
+def extremes(values: Floats, stretches: int) -> np.ndarray:
+    """The positions of the lowest and highest value of each stretch, or its start if it is all gap."""
+    width = -(-len(values) // stretches)
+    rows = np.pad(values, (0, -len(values) % width), constant_values=np.nan).reshape(-1, width)
+    lowest, highest = np.nan_to_num(rows, nan=np.inf).argmin(axis=1), np.nan_to_num(rows, nan=-np.inf).argmax(axis=1)
+    return np.unique(np.column_stack([lowest, highest]) + width * np.arange(len(rows))[:, None])

@@ -1,10 +1,15 @@
-"""Ways to keep some of many positions. Each steps by the golden ratio, so as to keep time with no cycle."""
+"""Ways to keep some of many positions. All but `evenly` step by the golden ratio, to keep time with no cycle."""
 
 import numpy as np
 
 from tsanalysis.core.series import Ints
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
+
+
+def evenly(positions: Ints, most: int) -> Ints:
+    """At most this many at equal steps, from the first to the last."""
+    return positions[np.linspace(0, len(positions) - 1, min(len(positions), most)).round().astype(int)]
 
 
 def stratified(positions: Ints, most: int) -> Ints:

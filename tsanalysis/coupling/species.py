@@ -51,6 +51,8 @@ class SpeciesScore:
 class SpeciesRanking(Result, kind="species"):
     """The species from best to worst. `windows` are lengths of record in `unit`; the ranking uses the first."""
 
+    ROWS = "species"
+
     ranking: tuple[str, ...] = ()
     species: tuple[SpeciesScore, ...] = ()
     windows: tuple[float, ...] = ()

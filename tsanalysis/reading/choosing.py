@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeVar
 
-from tsanalysis.core.errors import InputError
+from tsanalysis.core.errors import InputError, suggestion
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.words import listed, name_key, quoted, without_unit
 
@@ -26,7 +26,7 @@ def matching(items: Sequence[Item], wanted: str) -> list[Item]:
     """The items of that name: exactly, or else whatever the case, spacing and unit."""
     for at, form in enumerate(_LIKENESSES):
         target = _LIKENESSES[min(at, 2)](wanted)
-        if found := [item for item in items if form(item.name) == target]:
+        if found := [item for item in items if target in (form(item.name), form(getattr(item, "title", item.name)))]:
             return found
     return []
 
@@ -40,9 +40,8 @@ def sheet_named(names: list[str], wanted: str, kind: str) -> str:
         return matches[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    raise InputError(
-        f"There is no {kind} {quoted(wanted)}. Choose {listed(list(map(quoted, names)))}, or count from 1."
-    )
+    choices = f"Choose {listed(list(map(quoted, names)))}, or count from 1."
+    raise InputError(f"There is no {kind} {quoted(wanted)}.{suggestion(wanted, names)} {choices}")
 
 
 def columns_named(columns: list[Column], wanted: str, option: str) -> list[Column]:
@@ -51,5 +50,11 @@ def columns_named(columns: list[Column], wanted: str, option: str) -> list[Colum
         return found[:1]
     if "," in wanted.strip(","):
         return [column for name in wanted.split(",") for column in columns_named(columns, name.strip(), option)]
-    names = [quoted(column.name) for column in columns if column.heading or column.kind]
-    raise NotThere(f"There is no column {quoted(wanted)} for {option}. The columns are {listed(names, 20)}.")
+    names = [column.name for column in columns if column.heading or column.kind]
+    raise NotThere(f"There is no column {quoted(wanted)} for {option}. {offered(wanted, names, 'columns')}")
+
+
+def offered(wanted: str, names: Sequence[str], kind: str = "series", others: Sequence[str] = ()) -> str:
+    """What follows a name that is not there: the nearest among `names` and `others`, and all the names."""
+    near = suggestion(wanted, [*names, *others])
+    return f"{near} The {kind} are {listed(list(map(quoted, names)), 20)}.".lstrip()

@@ -80,6 +80,19 @@ def series_as_asked(series: SeriesLike, options: Options) -> Series:
     return in_given_steps(as_series(series), options)
 
 
+def in_stretch(item: Found, options: Options) -> Found:
+    """The part of a series that the user asked for, with a note that says so."""
+    if options.between is None or isinstance(item, Unreadable):
+        return item
+    try:
+        part = item.between(*options.between)
+    except InputError as error:
+        return Unreadable(item.name, str(error))
+    if len(part) == len(item):
+        return item
+    return replace(part, notes=(*part.notes, f"Only {part.extent} was kept, of a record from {item.extent}."))
+
+
 def no_time_to_combine() -> InputError:
     """The refusal of `combine` where no rows can share a time."""
     return InputError(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Series
-from tsanalysis.reading.choosing import NotThere, matching
+from tsanalysis.reading.choosing import NotThere, matching, offered
 from tsanalysis.reading.found import Found, Unreadable, in_given_steps, with_distinct_names
 from tsanalysis.reading.layouts.choice import series_in
 from tsanalysis.reading.options import Options
@@ -32,7 +32,7 @@ def gather(tables: list[Table], options: Options, stem: str) -> list[Found]:
                 tables = tables[:1] if len(options.column) == 1 else tables
                 headings.append(tables[0].columns[int(name) - 1].name)
             else:
-                raise _no_series(name, found)
+                raise _no_series(name, found, [column.name for table in tables for column in table.columns])
     headed = _under_headings(tables, replace(options, column=tuple(headings)), stem) if headings else []
     return headed + [item for item in chosen if item.name not in {each.name for each in headed}]
 
@@ -45,7 +45,7 @@ def chosen_channels(found: list[Found], options: Options) -> list[Found]:
     for name in options.column:
         numbered = found[int(name) - 1 : int(name)] if name.isdecimal() else []
         if not (series := matching(found, name) or numbered):
-            raise _no_series(name, found)
+            raise _no_series(name, found, [])
         chosen += [item for item in series if item not in chosen]
     return chosen or found
 
@@ -62,9 +62,9 @@ def _series_named(name: str, found: list[Found], without_sheets: list[Found]) ->
     return matching(found, name) or [item for item, own in zip(found, without_sheets, strict=True) if id(own) in bare]
 
 
-def _no_series(name: str, found: list[Found]) -> InputError:
-    names = listed([quoted(item.name) for item in found], 20)
-    return InputError(f"There is no column or series {quoted(name)}. The series are {names}.")
+def _no_series(name: str, found: list[Found], headings: list[str]) -> InputError:
+    names = [item.name for item in found]
+    return InputError(f"There is no column or series {quoted(name)}. {offered(name, names, others=headings)}")
 
 
 def _without_scraps(tables: list[Table]) -> list[Table]:

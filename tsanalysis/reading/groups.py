@@ -9,6 +9,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
+from tsanalysis.core.lags import last_known
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.meanings import (
     could_name_values,
@@ -50,7 +51,7 @@ def labels_in(column: Column, times: Keys | None) -> Labels:
     blank = column.kinds == EMPTY
     if blank.mean() >= 0.5 and not blank[0] and (times is None or _opens_runs(~blank, times)):
         notes.append(f"A blank {quoted(column.name)} was taken to repeat the one above.")
-        which = which[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
+        which = which[last_known(blank)]
     exact = Labels(which, [text or BLANK for text in texts], column, tuple(notes))
     key_of: dict[str, int] = {}
     loose = np.array([key_of.setdefault(text.casefold().rstrip("."), len(key_of)) for text in texts])[which]

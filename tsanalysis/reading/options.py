@@ -10,6 +10,7 @@ from datetime import timedelta
 from typing import Any
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.sampling.bounds import as_bound
 from tsanalysis.core.sampling.combining import COMBINED
 from tsanalysis.core.sampling.grid import MOST_VALUES
 from tsanalysis.core.sampling.periods import Span
@@ -45,6 +46,7 @@ class Options:
     decimal: str | None = None
     missing: tuple[str, ...] | None = None
     encoding: str | None = None
+    between: tuple[Any, Any] | None = None
 
     @property
     def span(self) -> Span | None:
@@ -62,12 +64,12 @@ class Options:
         return bool(self.span and self.span.fits("day") and self.span.length_in("day") >= 1)
 
     @classmethod
-    def checked(cls, *, step: Any = None, **names: Any) -> Options:
+    def checked(cls, *, step: Any = None, between: Any = None, **names: Any) -> Options:
         """Options from what a caller passed, where a name may be a number and a list may be one item."""
         column, time, by, sheet, missing = (
             _texts(names.pop(option, None)) for option in ("column", "time", "by", "sheet", "missing")
         )
-        given = {option: str(value) for option, value in names.items() if value is not None}
+        given: dict[str, Any] = {option: str(value) for option, value in names.items() if value is not None}
         if given.get("decimal") in (".", ","):
             given["decimal"] = "point" if given["decimal"] == "." else "comma"
         for option, choices in _CHOICES.items():
@@ -77,7 +79,8 @@ class Options:
             codecs.lookup(given.get("encoding", "utf-8"))
         except (LookupError, ValueError):
             raise InputError(f"There is no encoding {given['encoding']!r}. Try utf-8, cp1252 or cp1251.") from None
-        return cls(column, ",".join(time) if time else None, by, sheet, _step(step), missing=missing or None, **given)
+        given |= {"missing": missing or None, "between": _ends(between)}
+        return cls(column, ",".join(time) if time else None, by, sheet, _step(step), **given)
 
 
 def _texts(given: Any) -> tuple[str, ...]:
@@ -85,6 +88,17 @@ def _texts(given: Any) -> tuple[str, ...]:
         return ()
     several = isinstance(given, Iterable) and not isinstance(given, str)
     return tuple(dict.fromkeys(map(str, given))) if several else (str(given),)
+
+
+def _ends(given: Any) -> tuple[Any, Any] | None:
+    if given is None:
+        return None
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise InputError(f"between takes the first and the last time, such as (1950, 1980), not {given!r}.")
+    for end in given:
+        if end is not None:
+            as_bound(end)
+    return given[0], given[1]
 
 
 def _step(given: Any) -> float | Span | None:

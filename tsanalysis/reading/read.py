@@ -15,7 +15,7 @@ from tsanalysis.reading.formats import arrays, matlab, parquet, rfiles, sound, w
 from tsanalysis.reading.formats.decoding import decode
 from tsanalysis.reading.formats.delimited import split_text
 from tsanalysis.reading.formats.frames import frame_table
-from tsanalysis.reading.found import Found, Unreadable, without_empty
+from tsanalysis.reading.found import Found, Unreadable, in_stretch, without_empty
 from tsanalysis.reading.gather import chosen_channels, gather
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.source import load, source_name, source_stem
@@ -24,6 +24,19 @@ from tsanalysis.reading.words import listed, quoted
 
 # A name or a number from 1, or several.
 Names = str | int | Sequence[str | int]
+
+
+class _ByName(dict[str, Series]):
+    """A stacked series stands under its label, "1", and is found by its full name too."""
+
+    def __missing__(self, name: str) -> Series:
+        return {series.name: series for series in self.values()}[name]
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or any(getattr(series, "name", None) == name for series in self.values())
+
+    def get(self, name: str, default: Any = None) -> Any:  # type: ignore[override]
+        return self[name] if name in self else default  # noqa: SIM401
 
 
 def read(
@@ -40,6 +53,7 @@ def read(
     decimal: str | None = None,
     missing: str | float | Sequence[str | float] | None = None,
     encoding: str | None = None,
+    between: tuple[Any, Any] | None = None,
 ) -> Series:
     """The one series in a file, an open file, "-" (standard input), or a pandas DataFrame or Series.
 
@@ -58,6 +72,7 @@ def read(
     decimal     "point" or "comma"
     missing     codes for a missing value, such as -999
     encoding    the encoding of a text file
+    between     the first and the last time to keep, as `Series.between` takes them
     """
     found = without_empty(find_series(source, Options.checked(**_options(locals()))))
     if len(found) > 1:
@@ -65,7 +80,7 @@ def read(
             f"{source_name(source)} holds {len(found):,} series: {listed([quoted(item.name) for item in found])}. "
             "Choose one with --column (column= in Python), or read them all with ts.read_all."
         )
-    return usable(found, source)[0]
+    return usable(found, source)[0].titled()
 
 
 def read_all(
@@ -82,9 +97,22 @@ def read_all(
     decimal: str | None = None,
     missing: str | float | Sequence[str | float] | None = None,
     encoding: str | None = None,
+    between: tuple[Any, Any] | None = None,
 ) -> dict[str, Series]:
     """Every series of a source by name, with the options of `read`. An unusable one is left out with a warning."""
     return by_name(without_empty(find_series(source, Options.checked(**_options(locals())))), source)
+
+
+def only_series(frame: Any, step: float | None) -> Series:
+    """The series of a DataFrame whose other columns hold its time."""
+    found = without_empty(find_series(frame, Options.checked(step=step))) if frame.size else []
+    if len(found) != 1:
+        names = f": it holds {listed([quoted(item.name) for item in found])}" if found else ""
+        raise InputError(
+            f"A table of {frame.shape[1]} columns is not one series{names}. Pass one column of it with its time, or "
+            "ts.reconstruct(table) to a tool that can use several."
+        )
+    return usable(found, frame)[0].titled()
 
 
 def by_name(found: list[Found], source: Any) -> dict[str, Series]:
@@ -92,7 +120,7 @@ def by_name(found: list[Found], source: Any) -> dict[str, Series]:
     kept = usable(found, source)
     if failed := [f"{quoted(item.name)}: {item.reason}" for item in found if isinstance(item, Unreadable)]:
         warnings.warn(f"Left out of {source_name(source)}: {listed(failed, 3)}", stacklevel=3)
-    return {series.name: series for series in kept}
+    return _ByName({series.name: series.titled() for series in kept})
 
 
 def find_series(source: Any, options: Options) -> list[Found]:
@@ -100,7 +128,7 @@ def find_series(source: Any, options: Options) -> list[Found]:
     try:
         # Cells hold any number at all, and what overflows is refused by name further on.
         with np.errstate(all="ignore"):
-            return _find(source, options)
+            return [in_stretch(item, options) for item in _find(source, replace(options, between=None))]
     except InputError as error:
         raise InputError(f"{source_name(source)}: {error}") from None
 

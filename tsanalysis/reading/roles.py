@@ -11,9 +11,9 @@ import numpy as np
 
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.series import Series
-from tsanalysis.reading.choosing import matching
+from tsanalysis.reading.choosing import matching, offered
 from tsanalysis.reading.found import Found, Unreadable
-from tsanalysis.reading.words import listed, quoted
+from tsanalysis.reading.words import quoted
 
 
 @dataclass(frozen=True)
@@ -74,8 +74,8 @@ def _drivers_named(everything: list[Found], wanted: str) -> list[_Driver]:
         return [_Driver(whole[0].name, frozenset(), whole[0])]
     parts = [Unreadable(part) for item in everything for part in _parts(item.name)]
     if not (found := matching(parts, wanted)):
-        names = listed([quoted(item.name) for item in everything], 20)
-        raise InputError(f"There is no series {quoted(wanted)} for --driver. The series are {names}.")
+        names = [item.name for item in everything]
+        raise InputError(f"There is no series {quoted(wanted)} for --driver. {offered(wanted, names)}")
     name = found[0].name
     items = [item for item in everything if name in _parts(item.name)]
     return [_Driver(name, frozenset(_parts(item.name) if len(items) > 1 else ()) - {name}, item) for item in items]

@@ -13,10 +13,10 @@ from tsanalysis.core.errors import InputError
 from tsanalysis.core.sampling.units import look_like_years
 from tsanalysis.core.series import Series, as_series, check_step, is_pandas
 from tsanalysis.core.support import is_constant
-from tsanalysis.reading.choosing import matching
+from tsanalysis.reading.choosing import matching, offered
 from tsanalysis.reading.found import Unreadable, with_distinct_names, without_empty
 from tsanalysis.reading.meanings import time_role
-from tsanalysis.reading.words import listed, quoted
+from tsanalysis.reading.words import quoted
 
 DOES_NOT_VARY = "it does not vary"
 RISES_EVENLY = "it rises evenly, as time does"
@@ -60,8 +60,7 @@ class Several:
         """The name that a user means, whatever its case, spacing and unit. `role` is the argument that gave it."""
         if found := matching([Unreadable(name) for name in self.names], str(wanted)):
             return found[0].name
-        names = listed(list(map(quoted, self.names)), 20)
-        raise InputError(f"There is no series {quoted(str(wanted))} for {role}. The series are {names}.")
+        raise InputError(f"There is no series {quoted(str(wanted))} for {role}. {offered(str(wanted), self.names)}")
 
 
 def holds_several(source: Any) -> bool:
@@ -103,6 +102,7 @@ def _columns(source: Any, each: str) -> dict[str, Any]:
         raise InputError(
             f"Pass the series as a file name, a DataFrame or a dict of name to series, not a {type(source).__name__}."
         )
+    pairs = [(name, as_series(part) if is_pandas(part, "DataFrame") else part) for name, part in pairs]
     names = with_distinct_names(Unreadable(name) for name, _ in pairs)
     return {item.name: column for item, (_, column) in zip(names, pairs, strict=True)}
 

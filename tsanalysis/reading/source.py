@@ -63,11 +63,22 @@ def unpacked_name(name: str) -> str:
 
 
 def load(source: Any) -> bytes:
+    """The `contents` of a file of data."""
+    data = contents(source, MOST_BYTES)
+    for mark, kind in _OTHER_FORMATS.items():
+        if data[:200].lstrip().startswith(mark):
+            if data.startswith(b'{"schema": '):
+                raise InputError("This is a stored result, which `tsanalysis report` and ts.load open.")
+            raise InputError(f"This is {kind}, which cannot be read. Save it as CSV, xlsx, ods, npy or wav.")
+    return data
+
+
+def contents(source: Any, most: int | None = None) -> bytes:
     """The bytes of a path, of "-" for standard input or of an open file, unpacked if they are compressed."""
     try:
-        data = _read(source)
+        data = _read(source, most)
         if unpack := next((unpack for mark, unpack in _UNPACKERS.items() if re.match(mark, data)), None):
-            data = unpack(io.BytesIO(data)).read(MOST_BYTES + 1)
+            data = unpack(io.BytesIO(data)).read(most + 1 if most else -1)
     except FileNotFoundError:
         hint = " Download it first." if "://" in str(source) else " Check the name and the folder."
         raise InputError(f"There is no such file.{hint}") from None
@@ -79,29 +90,26 @@ def load(source: Any) -> bytes:
         raise
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"It cannot be read: {getattr(error, 'strerror', None) or error}.") from None
-    _check_bytes(len(data))
+    _check_bytes(len(data), most)
     if not data.strip():
         raise InputError("The file is empty.")
-    for mark, kind in _OTHER_FORMATS.items():
-        if data[:200].lstrip().startswith(mark):
-            raise InputError(f"This is {kind}, which cannot be read. Save it as CSV, xlsx, ods, npy or wav.")
     return data
 
 
-def _read(source: Any) -> bytes:
+def _read(source: Any, most: int | None) -> bytes:
     if isinstance(source, str) and source == "-":
         source = sys.stdin.buffer
     if hasattr(source, "read"):
-        data = source.read(MOST_BYTES + 1)
+        data = source.read(most + 1 if most else -1)
         return data.encode("utf-8", "replace") if isinstance(data, str) else data
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Pass a file name, an open file or a DataFrame, not a {type(source).__name__}.")
     path = user_path(source)
-    _check_bytes(path.stat().st_size)
+    _check_bytes(path.stat().st_size, most)
     with path.open("rb") as file:
-        return file.read(MOST_BYTES + 1)
+        return file.read(most + 1 if most else -1)
 
 
-def _check_bytes(count: int) -> None:
-    if count > MOST_BYTES:
-        raise InputError(f"The file is larger than the limit of {MOST_BYTES // 10**6} MB. Split it.")
+def _check_bytes(count: int, most: int | None) -> None:
+    if most and count > most:
+        raise InputError(f"The file is larger than the limit of {most // 10**6} MB. Split it.")

@@ -19,6 +19,8 @@ _MOST_LAGS = 200
 class MutualInformation(Result, kind="mutual_information"):
     """The information in bits that x[t] gives on x[t + lag], and the delay in samples."""
 
+    COLUMNS = ("lags", "bits")
+
     delay: int | None = None
     lags: Ints = empty(dtype=np.int64)
     bits: Floats = empty()

@@ -32,16 +32,30 @@ _FALSE_GROWTH, _FALSE_DISTANCE = 15.0, 2.0
 class FalseNeighbours(Result, kind="false_neighbours"):
     """The share of false nearest neighbours in dimensions 1, 2, ..., and the dimension in which they vanish."""
 
+    COLUMNS = ("dimensions", "shares")
+
     dimension: int | None = None
     shares: Floats = empty()
+
+    @property
+    def dimensions(self) -> np.ndarray:
+        """Those that were tried."""
+        return np.arange(1, len(self.shares) + 1)
 
 
 class Cao(Result, kind="cao"):
     """Cao's E1 and E2 in dimensions 1, 2, ..., and the dimension in which E1 levels off."""
 
+    COLUMNS = ("dimensions", "e1", "e2")
+
     dimension: int | None = None
     e1: Floats = empty()
     e2: Floats = empty()
+
+    @property
+    def dimensions(self) -> np.ndarray:
+        """Those that were tried."""
+        return np.arange(1, len(self.e1) + 1)
 
 
 @takes_reconstruction()

@@ -7,7 +7,7 @@ from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.settings import check_settings
-from tsanalysis.core.support import shortfall, time_axis
+from tsanalysis.core.support import extremes, shortfall, time_axis
 from tsanalysis.space.delay import mutual_information
 from tsanalysis.space.reconstruction import too_few_states
 
@@ -29,7 +29,10 @@ class TimePlot(Result, kind="time_plot"):
     """The series against time, counted from `origin` if it is dated.
 
     A long series keeps the extremes of each stretch in `values`, and its opening in full in `detail`.
+    In an analysis, `changes` holds the time and the kind of each change that was found.
     """
+
+    COLUMNS = ("times", "values")
 
     name: str
     n: int
@@ -40,6 +43,7 @@ class TimePlot(Result, kind="time_plot"):
     values: Floats
     detail_times: Floats
     detail: Floats
+    changes: tuple[tuple[float | str, str], ...] = ()
 
 
 @takes_reconstruction()
@@ -66,7 +70,7 @@ def time_plot(series: SeriesLike, *, step: float | None = None) -> TimePlot:
     series = as_record(series, step).series
     values, shown, detail = series.values, np.arange(len(series)), np.arange(0)
     if len(series) > 2 * _ENVELOPE_BINS:
-        shown = _extremes(values)
+        shown = extremes(values, _ENVELOPE_BINS)
         detail = (int(np.argmax(np.isfinite(values))) + np.arange(_DETAIL)).clip(max=len(values) - 1)
     start, origin = time_axis(series)
     return TimePlot(
@@ -81,11 +85,3 @@ def time_plot(series: SeriesLike, *, step: float | None = None) -> TimePlot:
         detail=values[detail],
         unit=series.unit,
     )
-
-
-def _extremes(values: Floats) -> np.ndarray:
-    """The positions of the lowest and highest value of each stretch, or its start if it is all gap."""
-    width = -(-len(values) // _ENVELOPE_BINS)
-    rows = np.pad(values, (0, -len(values) % width), constant_values=np.nan).reshape(-1, width)
-    lowest, highest = np.nan_to_num(rows, nan=np.inf).argmin(axis=1), np.nan_to_num(rows, nan=-np.inf).argmax(axis=1)
-    return np.unique(np.column_stack([lowest, highest]) + width * np.arange(len(rows))[:, None])

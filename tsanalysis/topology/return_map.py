@@ -44,6 +44,8 @@ class ReturnMap(Result, kind="return_map"):
     ln |slope| per unit of time, given for thin maps only. Calling the result evaluates the fitted map.
     """
 
+    COLUMNS = ("current", "following")
+
     name: str
     kind: str | None = None
     threshold: float | None = None

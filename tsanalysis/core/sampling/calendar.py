@@ -11,7 +11,8 @@ from tsanalysis.core.sampling.spacing import Lattice, Times, exact_lattice, jitt
 Dates = NDArray[np.datetime64]
 
 SECONDS = {"day": 86400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
-_MONTH_DAYS = 365.25 / 12
+YEAR_DAYS = 365.25
+_MONTH_DAYS = YEAR_DAYS / 12
 # Periods of so many months, and the months in which they may open. Water years open in October, many others in July.
 _OPENING_MONTHS = {12: (0, 9, 6, 3, 8, 10, 11, 7, 5, 4, 2, 1), 6: (0,), 3: (0, 2)}
 _A_MONDAY = np.datetime64("1970-01-05")

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.sampling.calendar import SECONDS, Dates
+from tsanalysis.core.sampling.calendar import SECONDS, YEAR_DAYS, Dates
 from tsanalysis.core.sampling.spacing import Times
 from tsanalysis.core.sampling.units import UNITS, UNKNOWN_UNIT, amount
 
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
 _LENGTHS = (
-    {unit: months * 365.25 / 12 * SECONDS["day"] for unit, months in _MONTHS.items()}
+    {unit: months * YEAR_DAYS / 12 * SECONDS["day"] for unit, months in _MONTHS.items()}
     | {"week": 7 * SECONDS["day"], **SECONDS}
     | {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
 )

@@ -57,9 +57,10 @@ def _index_times(frame: Any, options: Options) -> tuple[np.ndarray, str] | None:
         return found
     times, unit = found[0], frame.attrs.get("unit", found[1])
     spells_dates = time_role(str(index.name)) == "date"
-    return (
-        None if spells_dates or (unit == "sample" and np.array_equal(times, np.arange(len(times)))) else (times, unit)
-    )
+    # reset_index moves the time to a column, and leaves its unit behind.
+    was_reset = index.name is None and any(time_role(str(name)) for name in frame.columns)
+    numbers_rows = (unit == "sample" or was_reset) and np.array_equal(times, np.arange(len(times)))
+    return None if spells_dates or numbers_rows else (times, unit)
 
 
 def _is_exact_whole(column: Any) -> bool:

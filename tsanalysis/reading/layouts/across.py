@@ -15,6 +15,7 @@ from tsanalysis.reading.choosing import columns_named
 from tsanalysis.reading.column import Column, stray_words_note
 from tsanalysis.reading.found import Found, grid_as_asked, make_series
 from tsanalysis.reading.groups import holds_species_names, joint_keys, labels_in, rows_of_groups, unlike_things
+from tsanalysis.reading.layouts.values import with_full_name
 from tsanalysis.reading.meanings import names_a_coordinate, names_a_group, names_a_source, names_remarks, time_role
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.table import Table, named_table
@@ -94,7 +95,8 @@ def series_across(
         name = name or (stem if keys.max() == 0 else f"row {timed[0].lines[row]}")
         own = replace(grid, positions=np.tile(grid.positions, len(group))) if grid and len(group) > 1 else grid
         if (cells.kinds[rows] != EMPTY).any() or any(column.text(row) for column in labels):
-            yield make_series(name, values[rows], own, [*notes, *stray_words_note(cells, rows, values)], options)
+            found = make_series(name, values[rows], own, [*notes, *stray_words_note(cells, rows, values)], options)
+            yield with_full_name(found, None, [(column, column.text(row)) for column in labels if column.text(row)])
 
 
 def row_by_row(columns: list[Column]) -> Column:

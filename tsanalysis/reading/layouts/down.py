@@ -25,7 +25,7 @@ from tsanalysis.reading.groups import (
     unlike_things,
 )
 from tsanalysis.reading.layouts.records import counted_series
-from tsanalysis.reading.layouts.values import checked, column_names, value_columns
+from tsanalysis.reading.layouts.values import checked, column_names, value_columns, with_full_name
 from tsanalysis.reading.options import MOST_SERIES, Options
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.timing.choice import find_time, is_time_column, time_from
@@ -75,7 +75,8 @@ def series_down(table: Table, options: Options, stem: str) -> Iterator[Found]:
                 yield Unreadable(full_name, values if isinstance(values, str) else str(grid))
             elif np.isfinite(values[rows]).any() or len(chosen) == 1:
                 all_notes = [*notes, *own_notes, *stray_words_note(column, rows, values)]
-                yield make_series(full_name, values[rows], grid, all_notes, options)
+                found = make_series(full_name, values[rows], grid, all_notes, options)
+                yield with_full_name(found, name, [(each.column, each.name_at(rows[0])) for each in labels])
     for column in () if asked or labels else free:
         if column.kind is None and column.heading and not meanings.names_remarks(column.words):
             yield Unreadable(column.name, empty=True)

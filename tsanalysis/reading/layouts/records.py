@@ -13,6 +13,7 @@ from tsanalysis.reading import meanings
 from tsanalysis.reading.column import Column
 from tsanalysis.reading.found import Found, Unreadable, stepped_as_asked
 from tsanalysis.reading.groups import BLANK, Labels, joint_keys, rows_of_groups
+from tsanalysis.reading.layouts.values import with_full_name
 from tsanalysis.reading.options import MOST_CELLS, Options
 from tsanalysis.reading.timing.columns import TimeAxis
 from tsanalysis.reading.words import NUMBER, TEXT, listed, quoted
@@ -48,7 +49,8 @@ def counted_series(
                     raise InputError(f"The counts pass the limit of {MOST_CELLS:,} values. Give a longer --step.")
                 values, interpolated = grid.tally(rows[flags[survey[rows]]])
                 series = Series(values, grid.step, grid.unit, grid.start, name, (*notes, *grid.notes), interpolated)
-                yield stepped_as_asked(series, options)
+                own = [(label.column, label.name_at(first)) for label in labels]
+                yield with_full_name(stepped_as_asked(series, options), heading, own)
 
 
 def _is_a_place(column: Column, labels: list[Labels]) -> bool:

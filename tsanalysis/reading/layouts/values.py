@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from tsanalysis.core.errors import InputError
-from tsanalysis.core.series import Floats
+from tsanalysis.core.series import Floats, Series
 from tsanalysis.reading import meanings
 from tsanalysis.reading.choosing import NotThere
 from tsanalysis.reading.column import Column
+from tsanalysis.reading.found import Found
 from tsanalysis.reading.groups import Keys, combine
 from tsanalysis.reading.table import Table
 from tsanalysis.reading.timing.choice import is_time_column
@@ -107,3 +109,11 @@ def column_names(columns: list[Column], stem: str) -> list[str]:
         return [stem]
     short = Counter(without_unit(column.name) for column in columns)
     return [without_unit(c.name) if short[without_unit(c.name)] == 1 else c.name for c in columns]
+
+
+def with_full_name(found: Found, measured: str | None, labels: list[tuple[Column | None, str]]) -> Found:
+    """A bare number tells a reader nothing, so such a label is given with its heading and with what was `measured`."""
+    named = [f"{column.name} {text}" if column and column.kind == NUMBER else text for column, text in labels]
+    if not isinstance(found, Series) or named == [text for _, text in labels]:
+        return found
+    return replace(found, stacked_as=(found.name, ", ".join(filter(None, [measured, *named]))))

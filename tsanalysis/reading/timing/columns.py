@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.lags import last_known
 from tsanalysis.core.sampling.calendar import SECONDS, in_usual_unit
 from tsanalysis.core.sampling.grid import Grid
 from tsanalysis.core.sampling.units import UNKNOWN_UNIT, look_like_years, unit_in
@@ -224,7 +225,7 @@ def _years(column: Column, notes: list[str]) -> Floats:
     blank = column.kinds == EMPTY
     if blank.mean() >= 0.5 and not blank[0]:
         notes.append("A blank year was taken to repeat the one above.")
-        years = years[np.maximum.accumulate(np.where(blank, 0, np.arange(len(years))))]
+        years = years[last_known(blank)]
     levels = np.unique(years[np.isfinite(years)])
     if len(levels) > 2 and 0 <= levels[0] < 5 and 95 < levels[-1] < 100 and np.diff(levels).max() > 20:
         notes.append("The two-digit years were taken to run across the year 2000.")

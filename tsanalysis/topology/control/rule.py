@@ -45,6 +45,8 @@ class ControlRun(Result, kind="control_run"):
     last `released` cycles had no control. `series` is the whole measurement.
     """
 
+    COLUMNS = ("values", "changes")
+
     name: str
     parameter: str
     word: str
@@ -62,6 +64,8 @@ class ControlRun(Result, kind="control_run"):
 
 class ControlRule(Result, kind="control_rule"):
     """Feedback that holds the orbit `word` by changing `parameter` by at most the share `limit` of `nominal`."""
+
+    ROWS = "points"
 
     name: str
     parameter: str

@@ -50,6 +50,8 @@ class PeriodicOrbits(Result, kind="orbits"):
     `orbit("10")` is one orbit, and `itinerary` the symbols of the whole record, with a space at each gap.
     """
 
+    ROWS = "orbits"
+
     name: str
     words: tuple[str, ...] = ()
     orbits: tuple[Orbit, ...] = ()

@@ -13,7 +13,7 @@ from tsanalysis.core.intervals import student
 from tsanalysis.core.record import as_record, once
 from tsanalysis.core.result import Result, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike
-from tsanalysis.core.support import is_constant
+from tsanalysis.core.support import is_constant, time_axis
 from tsanalysis.signal.periods.repeats import Repeat, Track, find_repeat
 from tsanalysis.topology.regime.chaos import BLOCKS, FEWEST_CROSSINGS, Rule, find_rule
 from tsanalysis.topology.regime.closing import count_unsettled, is_closing, is_steady
@@ -301,6 +301,7 @@ def _outline(data: Series, found: Regime) -> dict[str, Any]:
     firsts = np.arange(0, len(data), max(width, loop) if loop < len(data) / 30 else width)
     picked = np.sort(np.random.default_rng(0).choice(section.count, min(section.count, _SHOWN_CROSSINGS), False))
     return {
+        **dict(zip(("start", "origin"), time_axis(data), strict=True)),
         "step": data.step,
         "times": firsts * data.step,
         "low": np.fmin.reduceat(data.values, firsts),

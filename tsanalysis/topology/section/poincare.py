@@ -15,7 +15,7 @@ from tsanalysis.core.errors import InputError, check_choice, check_whole
 from tsanalysis.core.record import takes_reconstruction
 from tsanalysis.core.result import Result, empty, unsaved
 from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
-from tsanalysis.core.support import is_constant
+from tsanalysis.core.support import is_constant, time_axis
 from tsanalysis.topology.section.candidates import (
     FEWEST_RETURNS,
     SIGNS,
@@ -54,6 +54,8 @@ class Section(Result, kind="section"):
     `return_time` is the mean length of a loop. The plain-dict form holds the first 1,000 of the `count` crossings.
     """
 
+    COLUMNS = ("positions", "times", "values")
+
     name: str
     kind: str | None = None
     threshold: float | None = None
@@ -64,7 +66,7 @@ class Section(Result, kind="section"):
     values: Floats = empty()
     joined: NDArray[np.bool_] = empty(dtype=bool)
     candidates: tuple[Candidate, ...] = ()
-    excerpt: dict[str, Floats] | None = None
+    excerpt: dict[str, Any] | None = None
     workings: Tracing = unsaved()
 
     @property
@@ -197,7 +199,8 @@ def _excerpt(data: Series, curve: Curve, cut: Cut) -> dict[str, Any]:
     samples = np.arange(max(int(crossings[0] - curve.turn / 2), 0), min(int(crossings[-1]) + 2, len(data)))
     samples = samples[:: 1 + len(samples) // _EXCERPT_POINTS]
     heights = cut.values[: loops + 1] if cut.delay is None else curve.at(crossings)
-    return {"times": samples * data.step, "values": data.values[samples], "heights": heights}
+    clock = dict(zip(("start", "origin"), time_axis(data), strict=True))
+    return {"times": samples * data.step, "values": data.values[samples], "heights": heights, **clock}
 
 
 def _notes(curve: Curve, cut: Cut, chosen: Candidate) -> tuple[str, ...]:
