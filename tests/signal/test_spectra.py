@@ -38,3 +38,18 @@ def test_gaps_do_not_weaken_the_autocorrelation():
     values = autoregression(0.8, n=20_000)
     values[np.random.default_rng(1).random(len(values)) < 0.4] = np.nan
     np.testing.assert_allclose(ts.autocorrelation(values).correlation[:4], 0.8 ** np.arange(4), atol=0.03)
+
+
+@pytest.mark.parametrize(("period", "n", "noise"), [(250, 5000, 0), (365.25, 7305, 0.5), (900, 3000, 0.3)])
+def test_a_slow_cycle_has_its_period_and_a_peak_under_the_mark(period, n, noise):
+    values = np.sin(2 * np.pi * np.arange(n) / period) + noise * autoregression(0.7, n=n)
+    found = ts.power_spectrum(values)
+    assert found.period == ts.cycle(values).period == pytest.approx(period, rel=0.02)
+    assert (
+        found.power.argmax() >= 2 and abs(found.frequencies[found.power.argmax()] - 1 / period) < found.frequencies[0]
+    )
+
+
+def test_a_spectrum_without_a_period_says_why():
+    found = ts.power_spectrum(autoregression(0.9))
+    assert found.reason is None and "red noise" in found.no_period and "red noise" in repr(found)

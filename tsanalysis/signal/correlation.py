@@ -17,6 +17,8 @@ _MOST_POINTS = 2000
 class Autocorrelation(Result, kind="autocorrelation"):
     """The correlation by lag in samples. `decay` is the first lag below 1/e; `band` holds 90 % of white noise."""
 
+    COLUMNS = ("lags", "correlation")
+
     lags: Ints = empty(dtype=np.int64)
     correlation: Floats = empty()
     decay: int | None = None

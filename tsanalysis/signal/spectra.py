@@ -7,35 +7,48 @@ from tsanalysis.core.result import Result, empty, estimator
 from tsanalysis.core.series import Floats, SeriesLike
 from tsanalysis.core.support import require
 from tsanalysis.core.transform import standardise
-from tsanalysis.signal.periods.lines import standing_peak
+from tsanalysis.signal.periods.cycle import cycle
 
 _LEAST_VALUES = 16
 _MOST_POINTS = 2000
 _SEGMENTS = 8
 _SHORTEST_SEGMENT = 256
+# A segment holds this many turns of any cycle, so that its peak is clear of the slowest frequencies.
+_TURNS_IN_SEGMENT = 10
 
 
 class PowerSpectrum(Result, kind="power_spectrum"):
-    """The share of the variance per unit of frequency, and the period of the highest peak if one stands out."""
+    """The share of the variance per unit of frequency.
+
+    `period`, `low` and `high` are those of `cycle`. Where it finds none, `no_period` says why.
+    """
 
     frequencies: Floats = empty()
     power: Floats = empty()
     period: float | None = None
+    low: float | None = None
+    high: float | None = None
+    no_period: str | None = None
 
 
 @estimator(PowerSpectrum)
-def power_spectrum(series: SeriesLike, *, step: float | None = None) -> PowerSpectrum:
+def power_spectrum(series: SeriesLike, *, step: float | None = None, seed: int = 0) -> PowerSpectrum:
     """Welch's (1967) mean of periodograms over half-overlapping Hann windows. Gaps carry no weight."""
-    require(series := as_record(series, step).series, _LEAST_VALUES)
-    segment = min(len(series), max(_SHORTEST_SEGMENT, len(series) // _SEGMENTS))
+    record = as_record(series, step)
+    found = cycle(record, seed=seed)
+    require(series := record.series, _LEAST_VALUES)
+    resolving = round(_TURNS_IN_SEGMENT * (found.period or 0) / series.step)
+    segment = min(len(series), max(_SHORTEST_SEGMENT, len(series) // _SEGMENTS, resolving))
     frequencies = np.fft.rfftfreq(segment, series.step)[1:]
     power = _welch(standardise(series.values), segment)[1:] * series.step
-    peak = standing_peak(power)
     shown_frequencies, shown_power = _condense(frequencies, power)
     return PowerSpectrum(
         frequencies=shown_frequencies,
         power=shown_power,
-        period=None if peak is None else float(segment * series.step / (peak + 1)),
+        period=found.period,
+        low=found.low,
+        high=found.high,
+        no_period=found.reason,
         unit=series.unit,
         settings={"segment": segment},
     )

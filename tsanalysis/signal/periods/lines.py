@@ -30,12 +30,3 @@ def strongest_period(values: Floats, times: Ints) -> float | None:
         return None
     whole = round(1 / frequency)
     return float(whole if abs(frequency - 1 / whole) * np.ptp(at) < 0.2 else 1 / frequency)
-
-
-def standing_peak(power: Floats) -> float | None:
-    """The position of the highest peak, between bins, if it stands well above the slower frequencies."""
-    top = int(np.argmax(power))
-    if top < 2 or power[top] < 10 * np.median(power) or power[top] < 4 * np.median(power[: top // 2 + 1]):
-        return None
-    near = np.arange(top - 1, min(top + 2, len(power)))
-    return float(np.average(near, weights=power[near]))

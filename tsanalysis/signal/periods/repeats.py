@@ -109,17 +109,6 @@ def exact_period(values: Floats) -> int | None:
     return None
 
 
-def closest_repeat(states: Floats) -> float:
-    """The least difference between the record and itself at a lag of up to half its length, past the first swing."""
-    squares, pairs = mismatches(states)
-    squares = np.where(pairs >= _FEWEST_PAIRS, squares, 2.0)[1:]
-    before, at, after = squares[:-2], squares[1:-1], squares[2:]
-    dips = (at < before) & (at <= after) & (np.maximum.accumulate(before) > 0.5)
-    # In a finely sampled record, a parabola through each dip finds a period between two whole lags.
-    between = (before - after)[dips] ** 2 / (8 * (before - 2 * at + after)[dips]) * (squares[0] < 0.3)
-    return float(np.sqrt(np.abs(at[dips] - between).min(initial=2.0)))
-
-
 def find_repeat(track: Track) -> Repeat | None:
     """The repeat of a track, among lags up to half its length. None if it never comes near to one."""
     observed = int(np.isfinite(track.values).sum())

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from tsanalysis.core.sampling.calendar import YEAR_DAYS
 from tsanalysis.core.series import Series
 from tsanalysis.signal.periods.harmonics import Cycle
 
-_YEAR_IN = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": 365.25 / 7, "day": 365.25}
+_YEAR_IN = {"year": 1.0, "quarter": 4.0, "month": 12.0, "week": YEAR_DAYS / 7, "day": YEAR_DAYS}
 
 
 def calendar_season(series: Series, stride: int = 1) -> float | None:
