@@ -18,6 +18,10 @@ PATHS = 400
 _MOST_DRAWN = 10**8
 
 
+class NoModelError(InputError, AttributeError):
+    """The model is not fitted, or not valid. As an AttributeError, it lets `hasattr` and `dir` pass a property by."""
+
+
 class Model(ABC):
     """Settings go to the constructor, and what `fit` learns ends in "_", as in scikit-learn.
 
@@ -103,11 +107,14 @@ class Model(ABC):
         self._require_valid()
         return as_record(series).series.values
 
-    def _require_valid(self) -> None:
+    def _require_fitted(self) -> None:
         if not hasattr(self, "valid_"):
-            raise InputError(f"This {type(self).__name__} has not been fitted. Call fit(series) first.")
+            raise NoModelError(f"This {type(self).__name__} has not been fitted. Call fit(series) first.")
+
+    def _require_valid(self) -> None:
+        self._require_fitted()
         if not self.valid_:
-            raise InputError(f"This {type(self).__name__} is not a valid model: {self.reason_}")
+            raise NoModelError(f"This {type(self).__name__} is not a valid model: {self.reason_}")
 
 
 def scores_in_units(transform: Transform, values: Floats, expected: Floats, deviations: Floats | float) -> Floats:

@@ -1,5 +1,7 @@
 """The autoregression as a model."""
 
+from itertools import count
+
 import numpy as np
 
 from tsanalysis.core.errors import Refusal
@@ -69,9 +71,10 @@ class Autoregression(DelayModel):
         weights = self._fitted.weights + self._noise * np.vstack([doubts, -doubts])[:paths]
         fixed, slopes = np.hsplit(weights, [width - self._reach])
         # Some draws are explosive. None may outrun the fastest steady trend that the record could hold.
-        limit = np.abs(target).max() + 3 + 2 * np.ptp(target) * horizon / len(target)
+        furthest, pace, steps = np.abs(target).max() + 3, 2 * np.ptp(target) / len(target), count(1)
 
         def advance(earlier: Floats, times: Ints) -> Floats:
+            limit = furthest + pace * next(steps)
             expected = fixed @ self._clock(times[:1])[0] + (slopes * earlier).sum(axis=1)
             return np.clip(expected + self._noise * shocks(rng, paths), -limit, limit)
 

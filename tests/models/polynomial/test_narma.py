@@ -9,6 +9,8 @@ from sklearn.base import clone
 import simulators
 import tsanalysis as ts
 from simulators.published_orbits import LESLIE_GOWER_ORBITS
+from tsanalysis.core.transform import Transform
+from tsanalysis.models.polynomial.scaling import permitted_range
 
 HENON_TERMS = {"1": 1, "y(k-1)^2": -1.4, "y(k-2)": 0.3}
 
@@ -195,3 +197,17 @@ def test_data_that_hold_no_model_are_refused_with_a_reason(values, reason):
 def test_bad_settings_are_named(settings, message):
     with pytest.raises(ts.InputError, match=message):
         ts.Narma(**settings).fit(HENON)
+
+
+def test_the_peaks_of_a_valid_model_are_like_the_datas_in_their_own_units():
+    lynx = ts.example("lynx")
+    of_logarithms = ts.Narma(lags=2, degree=1, terms=3, transform="log").fit(lynx)
+    assert not of_logarithms.valid_ and "peaks" in of_logarithms.reason_
+    found = ts.Narma().fit(lynx)
+    assert found.valid_ and found.simulate(4000).max() < 2.5 * lynx.values.max()
+    assert "On square roots" in repr(found.residual_tests_) and "highest peak" in " ".join(found.validation_.notes)
+
+
+def test_the_bounds_of_a_run_on_logarithms_are_widened_in_the_datas_units():
+    scaling = Transform.exact(counts := np.array([1.0, 30.0, 1001.0]), "log", centred=True)
+    assert scaling.inverse(np.array(permitted_range(counts, scaling)))[1] == pytest.approx(1301)

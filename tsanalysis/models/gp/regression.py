@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from tsanalysis.core.series import Floats
+from tsanalysis.core.thinning import evenly
 from tsanalysis.signal.regression import LEAST_VARIANCE, log_density
 
 # Weak normal priors on the logarithms of a, s and σ², and of each φ.
@@ -95,7 +96,7 @@ def fit_regression(inputs: Floats, target: Floats) -> Regression:
 
     Raises numpy.linalg.LinAlgError if the covariance cannot be factored.
     """
-    rows = np.linspace(0, len(target) - 1, min(len(target), _MOST_ROWS)).round().astype(int)
+    rows = evenly(np.arange(len(target)), _MOST_ROWS)
     return Regression.at(inputs, target, _most_probable(inputs[rows], target[rows]))
 
 

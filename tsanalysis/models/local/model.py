@@ -48,12 +48,12 @@ class LocalPolynomial(ColumnsModel, SavedModel):
         self.order, self.strategy = order, strategy
         self.delay, self.dimension, self.neighbours, self.theiler = delay, dimension, neighbours, theiler
 
-    def adopt(self, space: Reconstruction, neighbours: int, fitting: Fitting, before: int | None = None) -> Self:
-        """Take these choices as they are, and learn only from the states `before` a time."""
-        self._space, self._fitting, self._before, self.valid_, self.reason_ = space, fitting, before, True, None
+    def adopt(self, space: Reconstruction, neighbours: int, fitting: Fitting) -> Self:
+        """Take these choices as they are."""
+        self._space, self._fitting, self.valid_, self.reason_ = space, fitting, True, None
         self.delay_, self.dimension_, self.neighbours_ = space.delay, space.dimension, neighbours
         self._lags = 1 + space.delay * np.arange(space.dimension)
-        self._transform, self._last = space.transforms[0], space.record.replicates[-1].values[:before]
+        self._transform, self._last = space.transforms[0], space.record.replicates[-1].values
         self._maps: dict[int, LocalMap] = {}
         return self
 
@@ -79,7 +79,7 @@ class LocalPolynomial(ColumnsModel, SavedModel):
         self._adopt_columns(space, choose_size(space, self.order, space.dimension, self.neighbours)[1])
 
     def _adopt_columns(self, space: Reconstruction, neighbours: int) -> None:
-        self._space, self._fitting, self._before, self._maps = space, Fitting(self.order), None, {}
+        self._space, self._fitting, self._maps = space, Fitting(self.order), {}
         self.neighbours_ = neighbours
         self._join((DirectColumns if self.strategy == "direct" else LocalColumns)(space, self._map, neighbours))
 
@@ -128,7 +128,7 @@ class LocalPolynomial(ColumnsModel, SavedModel):
 
     def _map(self, reach: int) -> LocalMap:
         if reach not in self._maps:
-            self._maps = {reach: LocalMap(self._space, reach, self._fitting, self._before)}
+            self._maps = {reach: LocalMap(self._space, reach, self._fitting)}
         if len(self._maps[reach].times) < self.neighbours_:
             raise InputError(
                 f"The fitted data are too short to predict {reach:,} samples ahead directly. "

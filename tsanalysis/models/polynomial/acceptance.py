@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from tsanalysis.core.phrases import in_a_list
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.core.transform import Transform
 from tsanalysis.models.polynomial.flows import PolynomialFlow
-from tsanalysis.models.polynomial.likeness import CHECKS, Likeness
+from tsanalysis.models.polynomial.likeness import CHECKS, HIGHEST_PEAK, Likeness
 from tsanalysis.models.polynomial.maps import PolynomialMap
 from tsanalysis.models.polynomial.results import FreeRun
 
@@ -24,6 +25,7 @@ _LEAST_DRIVING_NOISE = 0.02
 _MOST_COMPARED, _MOST_LONG_RUNS, _PANEL, _NEAR_MISSES = 100, 10, 5, 30
 # The growth per cycle, in natural logarithms, above which a run counts as chaotic.
 _CHAOTIC = 0.03
+_NOTED_PEAK = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,17 +129,29 @@ class Trial:
         return self.regular or later.exponents(length * stride, None, 1)[0] > self.exponent / 2
 
     def _resembles(self, run: Floats, regular: bool) -> bool:
+        peaks = {"distance": self.likeness.overshoot(run), "limit": HIGHEST_PEAK}
         # Noise around a fixed point would pass for almost any short series.
         if not self.driven and run[len(run) // 2 :].std() > self.errors[1]:
             run = run + self.errors[1] * np.random.default_rng(self.seed).standard_normal(len(run))
         distances, limits = self.likeness.compare(run, regular=regular, lenient=self.candidate.exact)
         rows = zip(CHECKS, distances.tolist(), limits.tolist(), strict=True)
-        self.checks = {name: {"distance": distance, "limit": limit} for name, distance, limit in rows}
+        self.checks = {name: {"distance": distance, "limit": limit} for name, distance, limit in rows} | {
+            "peaks": peaks
+        }
         return not self.failed_checks
 
 
-def accept(candidates: Sequence[Candidate], series: Series, cycle: float, seed: int) -> tuple[Candidate, FreeRun]:
-    """The candidate to keep and its free run. If none passes, that is the nearest miss, with a `reason`."""
+def accept(
+    candidates: Sequence[Candidate],
+    series: Series,
+    cycle: float,
+    seed: int,
+    tamer: Callable[[], Sequence[Candidate]] = list,
+) -> tuple[Candidate, FreeRun]:
+    """The candidate to keep and its free run. If none passes, that is the nearest miss, with a `reason`.
+
+    `tamer` gives further candidates, which are worth their search only if runs failed by their peaks.
+    """
     trials = _in_order(candidates, series.values, cycle, seed)
     panel: list[Trial] = []
     waiting, compared, long_runs = trials[::-1], Counter[bool](), 0
@@ -161,13 +175,17 @@ def accept(candidates: Sequence[Candidate], series: Series, cycle: float, seed: 
         long_runs += 1
         if trial.passes_long_run():
             return trial.candidate, _passed(trial, panel, series, cycle, len(candidates))
+    if any("peaks" in trial.failed_checks for trial in trials) and (others := tamer()):
+        chosen, run = accept(others, series, cycle, seed)
+        if run.reason is None:
+            return chosen, replace(run, settings={**run.settings, "candidates": len(candidates) + len(others)})
     nearest = min([trial for trial in trials if trial.survived][:_NEAR_MISSES] or trials, key=_shortfall)
     return nearest.candidate, replace(_described(nearest, series, len(candidates)), reason=_why(nearest, candidates))
 
 
 def _in_order(candidates: Sequence[Candidate], values: Floats, cycle: float, seed: int) -> list[Trial]:
     """Trials by score. Needing noise is a handicap, unless nothing forecasts better than a linear model."""
-    likeness = {scaling: Likeness(scaling.forward(values), cycle) for scaling in {c.scaling for c in candidates}}
+    likeness = {scaling: Likeness(values, scaling, cycle) for scaling in {c.scaling for c in candidates}}
     # Several candidate sets often lead to one equation, which should not count as its own rival.
     candidates = list({(round(c.score, 9), len(c.err)): c for c in candidates[::-1]}.values())
     best = min(candidates, key=lambda candidate: candidate.score)
@@ -210,6 +228,14 @@ def _passed(trial: Trial, rivals: list[Trial], series: Series, cycle: float, tri
         notes.append("The data are noisy, which biases a fitted model. Its exponents need not be the system's.")
     elif chaotic and not _is_confirmed(exponents[0], trial, rivals):
         notes.append("Other models do not confirm this exponent, so it may be far from the system's. See ts.lyapunov.")
+    if trial.checks and (overshoot := trial.checks["peaks"]["distance"]) > _NOTED_PEAK:
+        notes.append(
+            f"In a run of {trial.likeness.length * trial.likeness.stride:,} samples, the highest peak tops the "
+            f"data's by {100 * overshoot:.0f} % of their range. Longer runs may go higher."
+        )
+    if trial.candidate.scaling.kind == "sqrt" and np.nanmin(series.values) > 0:
+        below = np.mean(trial.candidate.scaling.inverse(trial.run()) == 0)
+        notes += [f"The run is zero {100 * below:.0f} % of the time, and the data never are."] * bool(below >= 0.01)
     if behaviour == "regular":
         notes.append("Data on a cycle do not show how strongly it attracts, so negative exponents are the model's own.")
     return replace(
@@ -226,9 +252,11 @@ def _is_confirmed(exponent: float, trial: Trial, rivals: list[Trial]) -> bool:
 
 
 def _described(trial: Trial, series: Series, tried: int) -> FreeRun:
-    curves = trial.likeness.curves(trial.run(), trial.candidate.scaling.inverse, series.step)
+    curves = trial.likeness.curves(trial.run(), series.step)
     return FreeRun(
         survived=trial.survived,
+        driven=trial.driven,
+        transform=trial.candidate.scaling.kind,
         checks=trial.checks or {},
         curves={"name": series.name, **curves},
         unit=series.unit,
@@ -243,8 +271,8 @@ def _shortfall(trial: Trial) -> tuple[float, int]:
 
 
 def _why(nearest: Trial, candidates: Sequence[Candidate]) -> str:
-    if nearest.failed_checks:
-        fault = f"stays bounded, but differs from the data in {' and '.join(nearest.failed_checks)}"
+    if failed := nearest.failed_checks:
+        fault = f"stays bounded, but differs from the data in {in_a_list(failed)}"
     elif nearest.checks:
         fault = "was not confirmed by a long run"
     else:

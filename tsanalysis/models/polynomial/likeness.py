@@ -1,4 +1,4 @@
-"""How far a free run is from the data in range, spectrum and return map."""
+"""How far a free run is from the data in range, spectrum, return map and peaks."""
 
 from __future__ import annotations
 
@@ -10,11 +10,15 @@ from scipy.ndimage import maximum_filter1d
 from scipy.spatial import KDTree
 
 from tsanalysis.core.series import Floats
+from tsanalysis.core.support import spread
+from tsanalysis.core.transform import Transform
 from tsanalysis.signal.correlation import cross_correlations
 
 # With fewer samples per cycle than this, extrema mean little and the series is treated as a map.
 MAP_CYCLE = 7.0
 CHECKS = ("range", "spectrum", "return map")
+# How far a run may rise above the data, in their range and their units. A long run is bound to outdo a short record.
+HIGHEST_PEAK = 1.5
 # Distances this small pass however long the series, as no fitted model is exact.
 _TOLERANCES = np.array([0.12, 0.12, 0.2])
 # The few points of a periodic window lie on a chaotic return map, so a regular run has to match more closely.
@@ -45,9 +49,14 @@ class Features:
 
 
 class Likeness:
-    """Compares free runs with one series. Runs are sampled every `stride` samples, and `length` values long."""
+    """Compares free runs with one series. Runs are sampled every `stride` samples, and `length` values long.
 
-    def __init__(self, values: Floats, cycle: float) -> None:
+    They are on the model's `scaling`. A logarithm hides what happens to peaks, so range is also judged without it.
+    """
+
+    def __init__(self, measured: Floats, scaling: Transform, cycle: float) -> None:
+        values, self.scaling = scaling.forward(measured), scaling
+        self._lowest, self._highest, self._spread_in_units = np.nanmin(measured), np.nanmax(measured), spread(measured)
         self.stride = max(1, int(cycle / 32))
         self.cycle = cycle / self.stride
         self.values = values[:: self.stride][:50_000]
@@ -73,9 +82,14 @@ class Likeness:
         own = [self._distances(Features.of(run[i : i + self._stretch], self.cycle), whole) for i in starts]
         return distances, np.clip(1.5 * np.sort(own, axis=0)[-2], least, 4 * _TOLERANCES)
 
-    def curves(self, run: Floats, back: Any, step: float) -> dict[str, Any]:
+    def overshoot(self, run: Floats) -> float:
+        """How far the run rises above the data's highest value, as a share of their range."""
+        peak = self.scaling.inverse(run.max(keepdims=True))[0]
+        return float(max(peak / 2 - self._highest / 2, 0) / (self._highest / 2 - self._lowest / 2))
+
+    def curves(self, run: Floats, step: float) -> dict[str, Any]:
         """What the figures show of the data and of the run, in the data's units."""
-        shown = max(100, round(40 * self.cycle))
+        shown, back = max(100, round(40 * self.cycle)), self.scaling.inverse
         curves: dict[str, Any] = {"step": step * self.stride, "cycle": self.cycle, "map": self.cycle < MAP_CYCLE}
         for name, values in (("data", self.values[-shown:]), ("model", run[: 2 * shown])):
             curves[name] = {"values": back(values)}
@@ -91,9 +105,13 @@ class Likeness:
             for ours, theirs, data in zip(part.pairs, whole.pairs, self.features.pairs, strict=True)
             if len(data) >= 2
         ]
+        in_units = self.scaling.inverse(part.quantiles) - self.scaling.inverse(whole.quantiles)
         return np.array(
             [
-                np.abs(part.quantiles - whole.quantiles).mean() / self.spread,
+                max(
+                    np.abs(part.quantiles - whole.quantiles).mean() / self.spread,
+                    np.abs(in_units / self._spread_in_units).mean(),
+                ),
                 np.abs(part.spectrum - whole.spectrum).sum() / 2,
                 np.mean(between_pairs) if between_pairs else 0.0,
             ]

@@ -86,9 +86,9 @@ class GlobalModel(SavedModel):
         finding = f"{type(self).__name__} of {self._name}. {presentation().summary(self.validation_.to_dict())}"
         return "\n\n".join([finding, *([repr(self.equation_)] if self.equation_ else [])])
 
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        if not hasattr(self, "valid_"):
-            return {"text/plain": repr(self)}
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        if not hasattr(self, "valid_"):  # A public model has scikit-learn's display of its settings.
+            return getattr(super(), "_repr_mimebundle_", lambda **_: {"text/plain": repr(self)})(**options)
         shown = [part._repr_html_() for part in (self.validation_, self.equation_) if part]
         return {"text/plain": str(self), "text/html": "".join(shown)}
 
@@ -105,8 +105,14 @@ class GlobalModel(SavedModel):
         if series.observed < FEWEST_CYCLES * cycle:
             raise Refusal(f"the series rises and falls fewer than {FEWEST_CYCLES} times, too few to show an attractor")
 
-    def _choose(self, candidates: Sequence[Candidate], series: Series, cycle: float) -> Candidate:
-        chosen, self.validation_ = accept(candidates, series, cycle, self.seed)
+    def _choose(
+        self,
+        candidates: Sequence[Candidate],
+        series: Series,
+        cycle: float,
+        tamer: Callable[[], Sequence[Candidate]] = list,
+    ) -> Candidate:
+        chosen, self.validation_ = accept(candidates, series, cycle, self.seed, tamer)
         self.valid_, self.reason_ = self.validation_.reason is None, self.validation_.reason
         self._dynamics, self._scaling, self.settings_ = chosen.dynamics, chosen.scaling, chosen.settings
         self.equation_ = self._describe(chosen.err)
@@ -137,12 +143,17 @@ class GlobalModel(SavedModel):
         self._restore_dynamics(stored, polynomial, (low, high))
         self._name, self._step, self._unit = str(series["name"]), positive(series["step"]), str(series["unit"])
         self._scaling, self.settings_ = restored_scaling(stored["scaling"]), dict(stored["settings"])
+        kind = self._scaling.kind
         validation = {name: stored["validation"][name] for name in _VALIDATION}
         expect(validation["behaviour"] in BEHAVIOURS, "the behaviour is unknown")
         validation |= {name: tuple(map(float, validation[name])) for name in ("exponents", "rival_exponents")}
         validation |= {"survived": int(validation["survived"]), "notes": tuple(map(str, validation["notes"]))}
-        self.validation_ = FreeRun(**validation, unit=self._unit)
-        self.residual_tests_ = ResidualTests(**{name: tests[name] for name in _RESIDUAL_TESTS}) if tests else None
+        self.validation_ = FreeRun(
+            **validation, driven=validation["behaviour"] == "noise-driven", transform=kind, unit=self._unit
+        )
+        self.residual_tests_ = (
+            ResidualTests(**{name: tests[name] for name in _RESIDUAL_TESTS}, transform=kind) if tests else None
+        )
         self.equation_ = self._describe(err)
         if not stored.get("inputs"):
             expect(len(self._dynamics.run(2000)) == 2000, "its free run leaves the range of its data")
@@ -177,10 +188,6 @@ class GlobalModel(SavedModel):
         """Predictions in the data's units, and NaN for those that ran away."""
         low, high = self._dynamics.bounds
         return self._scaling.inverse(np.where(np.abs(scaled - (low + high) / 2) < 1.5 * (high - low), scaled, np.nan))
-
-    def _require_fitted(self) -> None:
-        if not hasattr(self, "valid_"):
-            self._require_valid()
 
     def _require_equation(self) -> Equation:
         if getattr(self, "equation_", None) is None:

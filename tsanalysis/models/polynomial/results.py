@@ -34,13 +34,16 @@ class FreeRun(Result, kind="free_run"):
     """A model's free run beside the data.
 
     `behaviour` is "chaotic", "regular" (periodic or quasiperiodic), "noise-driven" or "input-driven", and None for a
-    model that failed. The run stayed in range for `survived` samples. `checks` maps "range", "spectrum" and
-    "return map" to a distance and its limit. `exponents` are the leading Lyapunov exponents per unit of time, and
+    model that failed. The run stayed in range for `survived` samples. `checks` maps "range", "spectrum",
+    "return map" and "peaks" to a distance and its limit. A run is `driven` if random errors were fed into it, and
+    `transform` is that of the model's variable. `exponents` are the leading Lyapunov exponents per unit of time, and
     `rival_exponents` the largest exponent of each other model that passed.
     """
 
     behaviour: str | None = None
     survived: int = 0
+    driven: bool = False
+    transform: str = "none"
     checks: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     exponents: tuple[float, ...] = ()
     rival_exponents: tuple[float, ...] = ()
@@ -50,11 +53,13 @@ class FreeRun(Result, kind="free_run"):
 class ResidualTests(Result, kind="residual_tests"):
     """Correlations at lags from 1 that vanish if the one-step errors are unpredictable, and a p-value for each.
 
-    `error` is the errors' root mean square as a share of the series' standard deviation, `band` the size that 90 % of
-    chance correlations stay under, and `passed` whether no test rejects at a joint level of 5 %.
+    `error` is the errors' root mean square as a share of the series' standard deviation, both under the model's
+    `transform`. `band` is the size that 90 % of chance correlations stay under, and `passed` whether no test
+    rejects at a joint level of 5 %.
     """
 
     error: float
+    transform: str = "none"
     correlations: Mapping[str, Any] = field(default_factory=dict)
     p_values: Mapping[str, float] = field(default_factory=dict)
     band: float | None = None

@@ -58,11 +58,18 @@ def transforms_to_try(values: Floats, asked: str | None) -> list[Kind]:
 
 
 def permitted_range(values: Floats, scaling: Transform) -> tuple[float, float]:
-    """The range of y in which a free run must stay: the data's, widened by 30 %, and not below an abundance of 0."""
+    """The range of y in which a free run must stay: the data's, widened by 30 %, and not below an abundance of 0.
+
+    The top is widened in the data's units, since 30 % of a range of logarithms can be a factor of ten.
+    """
     scaled = scaling.forward(values)
     low, high = float(np.nanmin(scaled)), float(np.nanmax(scaled))
     span = high - low
     floor = -np.inf
     if scaling.kind == "none" and np.nanmin(values) >= 0:
         floor = -scaling.centre / scaling.spread - 0.01 * span
-    return max(low - 0.3 * span, floor), high + 0.3 * span
+    top = high + 0.3 * span
+    if scaling.kind != "none":
+        largest = np.nanmax(values)
+        top = min(top, float(scaling.forward(np.array([largest + 0.3 * (largest - np.nanmin(values))]))[0]))
+    return max(low - 0.3 * span, floor), top

@@ -148,9 +148,13 @@ class Narma(GlobalModel):
         candidates = search.prescribed(factors) if request.prescribed else search.candidates()
         if not candidates:
             raise Refusal(search.why_none())
-        errors = self._choose(candidates, series, cycle).errors()[0]
+        # Noise on logarithms multiplies the peaks, and on square roots it does so far less.
+        roots = Search(series.values, search.inputs, cycle, replace(request, transforms=["sqrt"]))
+        has_choice = self.transform is None and "log" in request.transforms and not request.prescribed
+        errors = self._choose(candidates, series, cycle, roots.candidates if has_choice else list).errors()[0]
         self.validation_ = replace(self.validation_, notes=(*self.validation_.notes, *self._dropped_inputs_note()))
-        self.residual_tests_ = residual_tests(errors, self._scaling.forward(series.values), outside)
+        tests = residual_tests(errors, self._scaling.forward(series.values), outside)
+        self.residual_tests_ = replace(tests, transform=self._scaling.kind)
         observed = errors[np.isfinite(errors)]
         self._errors = np.quantile(observed - observed.mean(), (np.arange(200) + 0.5) / 200)
 

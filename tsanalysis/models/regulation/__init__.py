@@ -1,0 +1,1 @@
+"""Whether a population is pulled back towards a level, told apart from a random walk that is counted with error."""
