@@ -8,7 +8,8 @@ import pytest
 
 import tsanalysis as ts
 from tests.signals import ricker_site, weather_driven
-from tsanalysis.forecasting.accompanied import accompanied_census, prepared
+from tsanalysis.forecasting.accompanied import accompanied_census, fitted_census, prepared
+from tsanalysis.forecasting.census import combine
 from tsanalysis.models.company.sites import Company
 
 COUNTS, RAIN, WIND = weather_driven(63)
@@ -84,11 +85,26 @@ def test_the_trial_sees_no_later_value_of_any_site_or_driver():
     np.testing.assert_allclose(first.quantiles[before], second.quantiles[before])
 
 
+def test_no_step_depends_on_the_horizon():
+    company = Company.of(ts.Series(COUNTS[:40]), {"rain": RAIN[:40]}, None)
+    own, *others = (ricker_site(3.0, 20, seed) for seed in range(4))
+    for each in (company, Company.of(ts.Series(own), None, others)):
+        values, joint = each.own.values, prepared(each, None, None, None)
+        mixture = fitted_census(each, joint, combine(values, None, None, None))
+        assert not joint.is_alone
+        for horizon in (1, 3):
+            np.testing.assert_array_equal(
+                mixture.quantiles(values, horizon, 0), mixture.quantiles(values, 6, 0)[:, :horizon]
+            )
+
+
 def test_a_long_series_uses_its_driver():
     counts, rain, wind = weather_driven(900)
     result = ts.forecast(counts, 2, drivers={"rain": rain, "wind": wind})
     assert result.drivers == ("rain",) and error(result) < 0.6 * error(ts.forecast(counts, 2))
     assert 0.78 < result.coverage <= 1
+    further = ts.forecast(counts, 6, drivers={"rain": rain, "wind": wind})
+    pd.testing.assert_frame_equal(result.to_frame(), further.to_frame()[:2], check_exact=True)
 
 
 def test_a_long_series_borrows_analogues():

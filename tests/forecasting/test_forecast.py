@@ -5,12 +5,14 @@ from datetime import datetime
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tsanalysis as ts
 from simulators.panel import PanelModel, observe, rules
 from tests.signals import autoregression, henon
 from tsanalysis.forecasting.census import census_forecast, combine
+from tsanalysis.forecasting.long import long_forecast
 from tsanalysis.report.figures import images
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -72,6 +74,8 @@ def test_steady_growth_is_carried_on():
         np.r_[CHAOS[:12], np.full(100, np.nan), CHAOS[12:24], np.nan, np.nan],
         np.where(np.arange(40) % 2, CHAOS[:40], np.nan),
         np.arange(25.0)[::-1],
+        np.r_[CHAOS[:14], 0, 0, 1, 2],
+        np.r_[CHAOS[:12], np.full(300, np.nan), 1],
         np.tile([1, 5], 12),
         CHAOS[:8] * 1e200,
         np.zeros(10),
@@ -115,3 +119,76 @@ def test_a_long_forecast_imports_no_slow_library():
         "sys.exit(bool({'sklearn', 'statsmodels', 'pandas', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def ends(result):
+    return np.array([result.low, result.mean, result.high])
+
+
+@pytest.mark.parametrize(
+    ("values", "horizons"),
+    [
+        (CHAOS[:21], (1, 6, 30)),
+        (np.r_[np.cumsum(NOISE[:14]), np.nan, np.nan], (1, 23, 40)),
+        (autoregression(0.9, n=1000), (1, 7, 45, 70)),
+        (np.r_[np.asarray(henon())[:700], np.nan], (1, 36)),
+    ],
+)
+def test_no_step_depends_on_the_horizon(values, horizons):
+    *shorter, longest = (ends(ts.forecast(values, horizon)) for horizon in horizons)
+    for each in shorter:
+        np.testing.assert_array_equal(each, longest[:, : each.shape[1]])
+
+
+@pytest.mark.parametrize("factor", [1e-300, 1e300])
+def test_the_units_do_not_matter(factor):
+    counts = np.random.default_rng(1).poisson(np.exp(1 + np.cumsum(0.4 * NOISE[:18]))).astype(float)
+    np.testing.assert_allclose(ends(ts.forecast(counts * factor, 3)) / factor, ends(ts.forecast(counts, 3)), rtol=1e-4)
+
+
+def test_a_level_that_has_shifted_is_mostly_followed():
+    values = 100 * np.exp(0.1 * NOISE - (np.arange(40) >= 35))
+    low, middle, high = np.log(combine(values, None, None, None).quantiles(values, 3, 0) / 100)
+    assert np.all((low < -1) & (middle < -0.6) & (high < 0))
+
+
+def test_a_species_that_is_gone_is_forecast_as_absent():
+    values = np.r_[np.round(20 * np.exp(0.5 * NOISE[:20])), 4, 1, np.zeros(12)]
+    assert not combine(values, None, None, None).quantiles(values, 3, 0)[1].any()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", ["walk", "collapse"])
+def test_a_long_forecast_is_not_much_worse_than_any_baseline(kind, seed):
+    values = np.cumsum(autoregression(n=1500, seed=seed))
+    if kind == "collapse":
+        values = autoregression(0.9, n=1500, seed=seed) - 0.05 * np.maximum(np.arange(1500) - 1000, 0)
+    errors = {name: each.mean() for name, each in ts.forecast(values, 20).errors.items()}
+    assert errors["forecast"] < 1.15 * min(errors.values())
+
+
+def test_the_trial_of_a_long_series_sees_nothing_after_each_origin():
+    values = autoregression(0.8, n=1000)
+    first, second = (long_forecast(each, 9, None, None)[1] for each in (values, np.r_[values[:900], -values[900:]]))
+    before = first.origins <= 900
+    np.testing.assert_allclose(first.quantiles[before], second.quantiles[before], atol=0.02)
+    assert not np.allclose(first.quantiles, second.quantiles, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        (pd.Index(range(2000, 2010), name="year"), pd.Index([2010, 2011], name="year")),
+        (pd.date_range("2020-01-01", periods=10, freq="MS"), pd.DatetimeIndex(["2020-11-01", "2020-12-01"])),
+    ],
+)
+def test_the_frame_is_indexed_by_years_or_dates(index, expected):
+    result = ts.forecast(pd.Series(CHAOS[:10], index), 2)
+    frame = result.to_frame()
+    assert list(frame) == ["mean", "low", "high"] and frame.index.dtype.kind == expected.dtype.kind
+    assert frame.index.tolist() == expected.tolist()
+    np.testing.assert_array_equal(frame[["low", "mean", "high"]].T, ends(result))
+
+
+def test_a_refusal_has_an_empty_frame():
+    assert ts.forecast([1, 2, 3]).to_frame().shape == (0, 3)

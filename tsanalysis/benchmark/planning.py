@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -65,21 +63,13 @@ class Plan(Result, kind="plan"):
     `reason`, if none was reliable.
     """
 
+    ROWS = "designs"
+
     system: str
     dynamics: str
     designs: tuple[Design, ...]
     best: Design | None = None
     soonest: Design | None = None
-
-    def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
-        """Write one HTML page. `command` is shown as the way to repeat the run."""
-        from tsanalysis.core.files import write_file
-        from tsanalysis.report import views
-        from tsanalysis.report.page import render_results
-
-        data = self.to_dict()
-        finding = views.view_of(data).advice(data)
-        return write_file(path, render_results(f"A census of {self.system}", finding, [data], command=command))
 
 
 @dataclass(frozen=True)

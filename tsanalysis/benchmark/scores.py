@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tsanalysis.benchmark.grid import several
@@ -38,6 +36,10 @@ class Scores(Result, kind="scores"):
         """The tidy table: one row for each estimator on each series."""
         return _frame(self.rows)
 
+    def to_frame(self) -> pd.DataFrame:
+        """The `table`."""
+        return self.table()
+
     def summary(self, by: str | Sequence[str] | None = None) -> pd.DataFrame:
         """Each estimator's metrics, over all series or within groups such as by="noise" or by=["system", "n"]."""
         groups = list(dict.fromkeys(several("by", by)))
@@ -53,13 +55,6 @@ class Scores(Result, kind="scores"):
             "by": {name: summarise(self.rows, axes) for name, axes in groups.items()},
             "losses": losses(self.rows, next(iter(self.estimators))),
         }
-
-    def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
-        """Write one HTML page. `command` is shown as the way to repeat the run."""
-        from tsanalysis.core.files import write_file
-        from tsanalysis.report.scores_page import render_scores
-
-        return write_file(path, render_scores(self.to_dict(), command))
 
 
 def _frame(rows: Sequence[Row]) -> pd.DataFrame:

@@ -9,8 +9,10 @@ from tsanalysis.core.lags import following
 from tsanalysis.core.series import Floats, Series
 from tsanalysis.core.transform import Transform
 from tsanalysis.forecasting.backtest import Outcome, Trial
-from tsanalysis.forecasting.census import Candidate, Combination, census_forecast, combine
+from tsanalysis.forecasting.blend import Blend
+from tsanalysis.forecasting.census import census_forecast, combine
 from tsanalysis.forecasting.driven import DrivenProcess, DriverPaths
+from tsanalysis.forecasting.fitted import Candidate, Combination, averaged
 from tsanalysis.forecasting.long import long_forecast, share_by_horizon
 from tsanalysis.models.company.joint import MOST_LEARNT, Joint
 from tsanalysis.models.company.sites import Company
@@ -25,6 +27,8 @@ _HEDGE = 0.3
 _EVEN_LEAD = 3.0
 # Of a long series: how many steps are tried with drivers, and how many times its own length other sites may lend.
 _FURTHEST_TRIED, _LIBRARY = 20, 4
+# Its drivers must earn their place in these first steps, whatever the horizon.
+_DECIDING = 5
 _JOINT = "joint Gaussian process"
 
 
@@ -56,52 +60,59 @@ def future_notes(joint: Joint, horizon: int) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """A joint fit's best `count` maps with the `share` of the say, and the models of the series `alone`."""
+    """A joint fit's best `count` maps with the `share` of the say. The rest goes to the series `alone`."""
 
     company: Company
     paths: DriverPaths
-    alone: Combination
-    share: float
+    transform: Transform
+    alone: Blend | None = None
+    share: float = 1.0
     count: int = _MOST_MAPS
-
-    @property
-    def transform(self) -> Transform:
-        return self.alone.transform
 
     def quantiles(self, history: Floats, horizon: int, seed: int) -> Floats:
         first = self.paths.joint.first
         drivers = self.company.before(len(history)).since(first).own.drivers
-        paths = self.paths.drawn(drivers, len(history) - first + horizon, np.random.default_rng([seed, 1]))
-        return self._combination(paths).quantiles(history[first:], horizon, seed)
+        maps = self._maps(self.paths.drawn(drivers, len(history) - first + horizon, seed))
+        each = maps.each(history[first:], horizon, seed)
+        weights = [self.share * weight for weight in maps.weights.values()]
+        if self.alone:
+            each, weights = [*each, self.alone.quantiles(history, horizon, seed)], [*weights, 1 - self.share]
+        return averaged(each, weights, self.transform, history)
 
     def describe(self, step: float) -> dict[str, Any]:
-        return self._combination({}).describe(step)
+        joint = self._maps({}).describe(step)
+        alone = self.alone.describe(step) if self.alone else joint
+        models = {name: round((1 - self.share) * part, 3) for name, part in alone["models"].items()}
+        return {**(joint if self.share > 0.5 else alone), "models": {**models, _JOINT: round(self.share, 3)}}
 
-    def _combination(self, paths: dict[str, tuple[Floats, Floats]]) -> Combination:
-        joint = self.paths.joint
+    def _maps(self, paths: dict[str, tuple[Floats, Floats]]) -> Combination:
+        joint, weights = self.paths.joint, {}
         members = joint.members[: self.count]
-        weights = {each: (1 - self.share) * weight for each, weight in self.alone.weights.items()}
         for member, weight in zip(members, weights_of(members), strict=True):
             model, clock = DrivenProcess().under(member.map, joint, paths), member.map.form.clock
-            weights[Candidate(_JOINT, model, member.score, clock.period, bool(clock.span))] = self.share * weight
-        kept = {each: weight for each, weight in weights.items() if weight >= _LEAST_WEIGHT}
-        return Combination(self.transform, {each: float(weight / sum(kept.values())) for each, weight in kept.items()})
+            if weight >= _LEAST_WEIGHT:
+                weights[Candidate(_JOINT, model, member.score, clock.period, bool(clock.span))] = weight
+        return Combination(
+            self.transform, {each: float(part / sum(weights.values())) for each, part in weights.items()}
+        )
 
 
 def accompanied_census(series: Series, final: Joint, horizon: int, seed: int) -> Outcome:
     """At each past origin, drivers and sites are chosen afresh from what was known then."""
     company, season, lags = final.offered, final.season, (final.dimension, final.delay)
 
-    def fit(values: Floats) -> Combination | Mixture:
+    def fit(values: Floats) -> Blend | Mixture:
         joint = final if len(values) == len(series) else prepared(company.before(len(values)), season, *lags)
         return fitted_census(company, joint, combine(values, season, *lags))
 
     return census_forecast(series, horizon, seed, fit)
 
 
-def fitted_census(company: Company, joint: Joint, alone: Combination) -> Combination | Mixture:
+def fitted_census(company: Company, joint: Joint, alone: Blend) -> Blend | Mixture:
     """The models of the series alone, joined by those of the joint fit if it kept anything."""
-    return alone if joint.is_alone or not joint.members else Mixture(company, DriverPaths(joint), alone, _share(joint))
+    if joint.is_alone or not joint.members:
+        return alone
+    return Mixture(company, DriverPaths(joint), alone.transform, alone, _share(joint))
 
 
 def _share(joint: Joint) -> float:
@@ -118,19 +129,18 @@ def accompanied_long(final: Joint, horizon: int, seed: int) -> tuple[Outcome, Jo
     """Other sites lend their states as analogues. Drivers get the say that they earn at each horizon, if any."""
     company = final.offered
     values = company.own.values
-    alone = long_forecast(values, horizon, final.dimension, final.delay, _lent(final))
-    quantiles, trial, settings = alone
+    steps = max(horizon, _DECIDING)
+    quantiles, trial, settings = long_forecast(values, steps, final.dimension, final.delay, _lent(final))
+    assert trial is not None
+    alone = quantiles[:, :horizon], trial.up_to(horizon), settings
     if not final.choice.inputs:
         return alone, final
-    assert trial is not None
     reach, transform = min(trial.quantiles.shape[2], _FURTHEST_TRIED), trial.transform
     trial = Trial(trial.origins[::2], trial.quantiles[::2, :, :reach], trial.rivals[::2, :, :reach], transform)
     earlier = prepared(company.before(trial.origins[0]), final.season, final.dimension, final.delay)
     if not (earlier.choice.inputs and earlier.members and final.members):
         return alone, final.without_drivers()
-    past, present = (
-        Mixture(company, DriverPaths(each), Combination(transform, {}), 1.0, 1) for each in (earlier, final)
-    )
+    past, present = (Mixture(company, DriverPaths(each), transform, count=1) for each in (earlier, final))
     plain = transform.forward(trial.quantiles)
     driven = transform.forward(np.array([past.quantiles(values[:origin], reach, seed) for origin in trial.origins]))
     truth = following(transform.forward(values), trial.origins, reach)
@@ -138,18 +148,19 @@ def accompanied_long(final: Joint, horizon: int, seed: int) -> tuple[Outcome, Jo
     def share(rows: slice) -> Floats:
         return share_by_horizon(driven[rows, 1] - truth[rows], plain[rows, 1] - truth[rows])
 
-    if (overall := share(slice(None))).max() <= 0.5:
+    if (overall := share(slice(None)))[:_DECIDING].max() <= 0.5:
         return alone, final.without_drivers()
     # Each half of the trial is mixed by the shares that the other half earned.
     halves, tried = (slice(len(truth) // 2), slice(len(truth) // 2, None)), plain.copy()
     for rows, other in zip(halves, halves[::-1], strict=True):
         tried[rows] += share(other) * (driven[rows] - plain[rows])
-    shares = np.pad(overall, (0, horizon - reach), mode="edge")
-    ahead = shares * transform.forward(present.quantiles(values, horizon, seed))
+    shares = np.pad(overall, (0, steps - reach), mode="edge")
+    ahead = shares * transform.forward(present.quantiles(values, steps, seed))
     ahead += (1 - shares) * transform.forward(quantiles)
     models = {name: round(part * float(1 - shares.mean()), 3) for name, part in settings["models"].items()}
     settings = {**settings, "models": {**models, _JOINT: round(float(shares.mean()), 3)}, "seed": seed}
-    return (transform.inverse(ahead), replace(trial, quantiles=transform.inverse(tried)), settings), final
+    trial = replace(trial, quantiles=transform.inverse(tried)).up_to(horizon)
+    return (transform.inverse(ahead)[:, :horizon], trial, settings), final
 
 
 def _lent(joint: Joint) -> Floats | None:

@@ -1,8 +1,8 @@
 """Forecasts from past origins, and how they fared beside persistence, the mean and an autoregression."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -32,6 +32,9 @@ class Trial:
     quantiles: Floats
     rivals: Floats
     transform: Transform
+
+    def up_to(self, horizon: int) -> Self:
+        return replace(self, quantiles=self.quantiles[:, :, :horizon], rivals=self.rivals[:, :, :horizon])
 
 
 # A forecast's quantiles, its trial from past origins, and its settings.

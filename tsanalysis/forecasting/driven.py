@@ -8,7 +8,7 @@ import numpy as np
 from tsanalysis.core.series import Floats, Ints, Series
 from tsanalysis.core.support import is_constant
 from tsanalysis.forecasting.backtest import LONGEST_CENSUS, MOST_FOR_CENSUS
-from tsanalysis.forecasting.census import combine
+from tsanalysis.forecasting.fitted import fit_models
 from tsanalysis.models.base import PATHS, Model
 from tsanalysis.models.company.joint import Joint
 from tsanalysis.models.gp.map import DelayMap
@@ -31,12 +31,11 @@ class DriverPaths:
         self.joint = joint
         self._models: dict[str, Mapping[Model, float]] = {}
 
-    def drawn(
-        self, drivers: Mapping[str, Floats], stop: int, rng: np.random.Generator
-    ) -> dict[str, tuple[Floats, Floats]]:
+    def drawn(self, drivers: Mapping[str, Floats], stop: int, seed: int) -> dict[str, tuple[Floats, Floats]]:
         """For each driver, its known values without gaps, and a row for each path of those that follow up to `stop`."""
         paths = {}
-        for name in self.joint.choice.names:
+        for place, name in enumerate(self.joint.choice.names):
+            rng = np.random.default_rng([seed, 1, place])
             known = drivers[name][: np.flatnonzero(np.isfinite(drivers[name]))[-1] + 1]
             lacking = stop - self.joint.choice.lags_of(name)[0] - len(known)
             future = self._future(name, known, lacking, rng) if lacking > 0 else np.empty((PATHS, 0))
@@ -49,13 +48,18 @@ class DriverPaths:
         if name not in self._models:
             self._models[name] = self._fitted(known)
         models = self._models[name]
-        each = np.array([model.draw(count, after=known, seed=rng) for model in models])
+        each = np.array(
+            [
+                model.draw(count, after=known, seed=own)
+                for model, own in zip(models, rng.spawn(len(models)), strict=True)
+            ]
+        )
         return each[rng.choice(len(models), PATHS, p=list(models.values())), rng.permutation(PATHS)]
 
     def _fitted(self, known: Floats) -> Mapping[Model, float]:
         season = self.joint.season
         if np.isfinite(known).sum() <= MOST_FOR_CENSUS and len(known) <= LONGEST_CENSUS:
-            return {each.model: weight for each, weight in combine(known, season, None, None).weights.items()}
+            return {each.model: weight for each, weight in fit_models(known, season, None, None).weights.items()}
         cycle = season_of(season, 3) if season else None
         return {Autoregression(transform=best_transform(known), cycle=cycle).fit(known): 1.0}
 

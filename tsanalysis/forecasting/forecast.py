@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError
+from tsanalysis.core.frames import time_index
 from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Result, empty
 from tsanalysis.core.series import Floats, Series, SeriesLike
@@ -19,6 +20,9 @@ from tsanalysis.forecasting.backtest import FEWEST_TO_FIT, LONGEST_CENSUS, MOST_
 from tsanalysis.forecasting.long import long_forecast, natural_horizon
 from tsanalysis.models.company.sites import Company
 from tsanalysis.signal.periods.seasons import calendar_season
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _CENSUS_HORIZON, _LONGEST_LAST_GAP = 5, 10_000
 _SHOWN = 150
@@ -58,6 +62,12 @@ class Forecast(Result, kind="forecast"):
     pooled: tuple[str, ...] = ()
     dropped: Mapping[str, str] = field(default_factory=dict)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """The columns mean, low and high, indexed by the dates, years or other times that are forecast."""
+        import pandas as pd
+
+        return pd.DataFrame({"mean": self.mean, "low": self.low, "high": self.high}, time_index(self.times, self.unit))
+
 
 @takes_reconstruction()
 def forecast(
@@ -73,8 +83,9 @@ def forecast(
 ) -> Forecast:
     """The next `horizon` values with 90 % intervals: by default 5 of a census, and more of a long series.
 
-    Up to 500 values, linear, seasonal and Gaussian-process models are combined. Longer series blend local linear fits
-    among similar past states with an autoregression. `dimension` and `delay` fix the lags of the nonlinear models.
+    Up to 500 values, linear, seasonal and Gaussian-process models are blended with a small pretrained network. Longer
+    series blend local linear fits among similar past states with an autoregression and the recent level. `dimension`
+    and `delay` fix the lags of the nonlinear models. No step depends on the horizon.
 
     `drivers` is a table of series that may act on this one. Their values beyond its end are used if given, and else are
     forecast. `replicates` are the same thing measured at other sites. Each is used only if it helps. Where
@@ -175,11 +186,5 @@ def _notes(values: Floats, skill: Mapping[str, Any], horizon: int) -> tuple[str,
         return ("The series has never changed, so it cannot show how far it might.",)
     if not skill:
         return ("Too few past forecasts could be checked to measure skill.",)
-    notes = []
-    if len(skill["errors"]["forecast"]) < horizon:
-        notes.append(f"Skill could be measured only for the first {len(skill['errors']['forecast'])} steps.")
-    if skill["coverage"] < 0.75:
-        notes.append(
-            f"Past intervals held only {100 * skill['coverage']:.0f} % of outcomes, so these may be too narrow."
-        )
-    return tuple(notes)
+    tried = len(skill["errors"]["forecast"])
+    return (f"Skill could be measured only for the first {tried} steps.",) if tried < horizon else ()

@@ -1,27 +1,35 @@
-"""Forecasts of a long series: what followed the most similar past states, blended with an autoregression."""
+"""Forecasts of a long series: what followed the most similar past states, an autoregression and the recent level.
 
-from itertools import product
+Each has the say that its latest errors have earned. Nothing that is chosen depends on the horizon asked for.
+"""
+
+from dataclasses import replace
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.intervals import TAILS, Z
-from tsanalysis.core.lags import following
+from tsanalysis.core.lags import following, lagged
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.core.transform import Transform
-from tsanalysis.forecasting.backtest import Outcome, Trial, backtest
+from tsanalysis.forecasting.backtest import Outcome, Trial, baselines
 from tsanalysis.kernels.local_fits import bell
 from tsanalysis.models.linear import Autoregression
 from tsanalysis.models.local.map import Fitting, LocalMap
-from tsanalysis.models.local.model import LocalPolynomial
 from tsanalysis.signal.autoregression import best_transform
 from tsanalysis.signal.correlation import memory_of
 from tsanalysis.space.reconstruction import Reconstruction
 
 _MOST_VALUES = 200_000
-_ORIGINS, _FEWEST_MISSES = 100, 10
-_FURTHEST, _HORIZONS_COMPARED = 400, 8
+_ORIGINS, _ORIGINS_PER_REVIEW, _FEWEST_MISSES = 100, 10, 10
+# Analogues are found for whole blocks of steps, which end here.
+_BLOCKS, _HORIZONS_COMPARED = (40, 200, 400), 8
+_MEMBERS = ("analogues", "autoregression", "last value", "recent level")
+_RECENT = 0.75 ** np.arange(16)
+# A member's say goes as its error to minus this power. An error counts less by one of these factors with each later
+# origin: the long memory is the surer, and the short one is quick to notice a change.
+_SHARPNESS, _MEMORIES = 7, (0.99, 0.88)
 _DIMENSIONS, _NEIGHBOURS = (2, 4, 8), (16, 48, 160)
 # A fixed ridge keeps the fit for one horizon apart from those for the others.
 _FITTING = Fitting(weights=bell, ridge=0.01)
@@ -43,8 +51,7 @@ def long_forecast(
     used = np.concatenate([lent, values[: len(values) - missed]])[-_MOST_VALUES:]
     shift = len(values) - missed - len(used)
     quantiles, trial, settings = _from_last_value(used, max(-shift, 0), missed + horizon, dimension, delay)
-    trial = Trial(trial.origins + shift, trial.quantiles[:, :, :horizon], trial.rivals[:, :, :horizon], trial.transform)
-    return quantiles[:, -horizon:], trial, settings
+    return quantiles[:, -horizon:], replace(trial, origins=trial.origins + shift).up_to(horizon), settings
 
 
 def share_by_horizon(misses: Floats, rival_misses: Floats) -> Floats:
@@ -56,61 +63,77 @@ def _from_last_value(
     values: Floats, start: int, horizon: int, dimension: int | None, delay: int | None
 ) -> tuple[Floats, Trial, dict[str, Any]]:
     seen = start + np.flatnonzero(np.isfinite(values[start:]))
-    reach = min(horizon, len(seen) // 20, _FURTHEST)
-    first, second = len(seen) * 3 // 5, len(seen) * 4 // 5
+    ends = np.unique(np.minimum((0, *_BLOCKS), len(seen) // 20))
+    ends = ends[: np.searchsorted(ends, horizon) + 1]
+    reach, first, second = int(ends[-1]), len(seen) * 3 // 5, len(seen) * 4 // 5
     choosing, testing = (
-        np.unique(seen[np.linspace(start, stop - reach, _ORIGINS).astype(int)])
+        np.unique(seen[np.linspace(start, stop - 1, _ORIGINS).astype(int)])
         for start, stop in ((first, second), (second, len(seen)))
     )
-    choosing = choosing[choosing + reach <= testing[0]]
     transform = best_transform(values[: choosing[0]], like=values)
     states, end = transform.forward(values), np.array([len(values)])
-    truth = following(states, choosing, reach)
-    space, count = _best_analogues(states, choosing, truth, dimension, delay)
+    space, count = _best_analogues(states, choosing, int(testing[0]), len(seen) // 40, dimension, delay)
 
-    def guesses(known: Floats, origins: Ints, linear: Autoregression | None = None) -> tuple[Floats, Floats]:
-        """The local and the linear forecast, learnt from the states before the first origin."""
-        linear = linear or Autoregression().fit(known[: origins[0]])
-        straight = linear.predict_from(known, origins, reach)
-        if len(space.followed(reach, origins[0])) <= count:
-            return straight, straight
-        analogues = LocalPolynomial(strategy="direct").adopt(space, count, _FITTING, origins[0])
-        local = analogues.predict_from(known, origins, reach)
-        return np.where(np.isnan(local), straight, local), straight
+    def guesses(origins: Ints, linear: Autoregression, steps: int) -> Floats:
+        """Each member's, shaped (member, origin, step), learnt from the states before the first origin."""
+        straight = linear.predict_from(states, origins, steps)
+        local, points = np.full(straight.shape, np.nan), space.at(origins - 1)
+        for near, far in pairwise(ends):
+            if len((local_map := LocalMap(space, far, _FITTING, origins[0])).times) > count:
+                local[:, near:far] = local_map.predict(points, np.arange(near, far) + 1, count)
+        levels = (np.repeat(level[:, None], steps, axis=1) for level in _levels(states, origins))
+        return np.array([np.where(np.isnan(local), straight, local), straight, *levels])
 
-    tried = guesses(states, choosing)
-    share = share_by_horizon(tried[0] - truth, tried[1] - truth)
+    past, origins = (choosing, testing), np.concatenate([choosing, testing])
+    tried = np.hstack([guesses(each, Autoregression().fit(states[: each[0]]), reach) for each in past])
+    misses, quantiles = following(states, origins, reach) - tried, []
+    for rows in np.array_split(np.arange(len(choosing), len(origins)), len(testing) // _ORIGINS_PER_REVIEW):
+        known = origins[: rows[0], None] + np.arange(reach) < origins[rows[0]]
+        shares, offsets = _review(np.where(known, misses[:, : rows[0]], np.nan))
+        quantiles.append((shares[:, None] * tried[:, rows]).sum(axis=0)[:, None] + offsets)
+    rivals = baselines(values[: testing[-1]], transform, testing, reach)
+    trial = Trial(testing, transform.inverse(np.concatenate(quantiles)), rivals, transform)
 
-    def blend(local: Floats, straight: Floats) -> Floats:
-        return share * local + (1 - share) * straight
-
-    misses = truth - blend(*tried)
-
-    def forecaster(known: Floats, origins: Ints, _: int) -> tuple[Floats, Transform]:
-        centres = blend(*guesses(transform.forward(known), origins))
-        return transform.inverse(centres[:, None] + _offsets(misses)), transform
-
-    trial = backtest(forecaster, values, [testing], reach, transform)
-    linear = Autoregression().fit(states)
-    centre, offsets = linear.predict_from(states, end, horizon)[0], np.outer([-Z, 0, Z], linear.deviations(horizon))
-    if len(states) - 1 in space.times and len(space.followed(reach)) > count:
-        centre[:reach] = blend(*guesses(states, end, linear))[0]
-        later_misses = following(states, testing, reach) - transform.forward(trial.quantiles[:, 1])
-        offsets[:, :reach] = _offsets(np.vstack([misses, later_misses]))
-    else:
-        share = 0 * share
-    shares = {"analogues": round(float(share.mean()), 3), "autoregression": round(float(1 - share.mean()), 3)}
+    linear, steps = Autoregression().fit(states), max(horizon, reach)
+    lost = not np.isfinite(space.at(end - 1)).all() or len(space.followed(int(ends[1]))) <= count
+    shares, offsets = _review(misses[[1, 1, 2, 3]] if lost else misses)
+    shares = np.pad(shares, ((0, 0), (0, steps - reach)), mode="edge")
+    offsets = np.hstack([offsets, np.outer([-Z, 0, Z], linear.deviations(steps)[reach:])])
+    centre = (shares * guesses(end, linear, steps)[:, 0]).sum(axis=0)
+    # Where there were no analogues, the autoregression stood in for them.
+    alone = slice(0 if lost else reach, None)
+    shares[1, alone], shares[0, alone] = shares[:2, alone].sum(axis=0), 0
+    models = dict(zip(_MEMBERS, shares[:, :horizon].mean(axis=1).round(3).tolist(), strict=True))
     settings = {"transform": transform.name, "dimension": space.dimension, "delay": space.delay, "neighbours": count}
-    return transform.inverse(centre + offsets), trial, {**settings, "models": shares}
+    return transform.inverse(centre + offsets)[:, :horizon], trial, {**settings, "models": models}
+
+
+def _levels(states: Floats, origins: Ints) -> tuple[Floats, Floats]:
+    """The last state observed before each origin, and a fading mean of the last few."""
+    seen = np.flatnonzero(np.isfinite(states))
+    recent = lagged(states[seen], range(len(_RECENT)), np.searchsorted(seen, origins) - 1)
+    return recent[:, 0], recent @ _RECENT / _RECENT.sum()
+
+
+def _review(misses: Floats) -> tuple[Floats, Floats]:
+    """Each member's share at each step, and the interval's offsets, from their misses at each (origin, step)."""
+    ages = np.arange(misses.shape[1])[::-1, None]
+    slow, fast = (np.nansum(memory**ages * np.abs(misses), axis=1) + 1e-12 for memory in _MEMORIES)
+    errors = np.sqrt(slow * fast)
+    shares = (errors.min(axis=0) / errors) ** _SHARPNESS
+    shares /= shares.sum(axis=0)
+    return shares, _offsets((shares[:, None] * misses[:, -_ORIGINS * 3 // 2 :]).sum(axis=0))
 
 
 def _best_analogues(
-    states: Floats, origins: Ints, truth: Floats, dimension: int | None, delay: int | None
+    states: Floats, origins: Ints, stop: int, furthest: int, dimension: int | None, delay: int | None
 ) -> tuple[Reconstruction, int]:
-    """The reconstruction and the number of neighbours that forecast best from these origins."""
-    reach, before, whole = truth.shape[1], int(origins[0]), Reconstruction.of(states, scanned=True)
-    horizons = np.arange(1, reach + 1, -(-reach // _HORIZONS_COMPARED))
+    """The reconstruction and the number of neighbours that forecast best from these origins, up to `stop`."""
+    before, whole = int(origins[0]), Reconstruction.of(states, scanned=True)
     memory = min(memory_of(as_record(states[:before])), before // 40 + 1)
+    reach = min(10 * memory, furthest, _BLOCKS[1])
+    horizons = np.unique(np.geomspace(1, reach, _HORIZONS_COMPARED).round().astype(int))
+    truth = following(states[:stop], origins, reach)
     delays = [delay] if delay else sorted({max(memory // 8, 1), max(memory // 3, 1), memory})
     errors = {}
     for space in (whole.embedded(*pair) for pair in product([dimension] if dimension else _DIMENSIONS, delays)):
@@ -129,10 +152,12 @@ def _best_analogues(
 
 def _offsets(misses: Floats) -> Floats:
     """From the centre to the ends of the interval of past errors. The ranks allow for how few there are."""
-    checked = np.isfinite(misses).sum(axis=0) >= _FEWEST_MISSES
-    low, high = np.outer([-Z, Z], np.ones(len(checked)))  # As wide as the series itself.
-    if checked.any():
-        low[checked], high[checked] = np.nanquantile(misses[:, checked], TAILS, axis=0, method="weibull")
+    counts, ordered = np.isfinite(misses).sum(axis=0), np.sort(misses, axis=0)
+    # NumPy's nanquantile would loop over the steps in Python.
+    ranks = (np.outer(TAILS, counts + 1) - 1).clip(0, np.maximum(counts - 1, 0))
+    below, above = (np.take_along_axis(ordered, rounded(ranks).astype(int), axis=0) for rounded in (np.floor, np.ceil))
+    # With too few misses, it is as wide as the series itself.
+    low, high = np.where(counts >= _FEWEST_MISSES, below + ranks % 1 * (above - below), [[-Z], [Z]])
     return np.array([np.minimum(low, 0), np.zeros_like(low), np.maximum(high, 0)])
 
 

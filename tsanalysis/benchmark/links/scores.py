@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +31,10 @@ class LinkScores(Result, kind="link_scores"):
         """The tidy table: one row for each method on each pair."""
         return pd.DataFrame(list(self.rows)).astype(dict.fromkeys(("noise", "p_value", "seconds"), float))
 
+    def to_frame(self) -> pd.DataFrame:
+        """The `table`."""
+        return self.table()
+
     def summary(self, by: str | Sequence[str] | None = None) -> pd.DataFrame:
         """The share `called` of the pairs that are `real` links and of the others, overall or as in by="relation"."""
         groups = list(dict.fromkeys(several("by", by)))
@@ -44,15 +46,6 @@ class LinkScores(Result, kind="link_scores"):
         """The rows, with the summaries that the page shows."""
         by = {axis: _rates(self.rows, [axis]) for axis in ("relation", "n", "noise", "missing")}
         return super().to_dict() | {"summary": _rates(self.rows, []), "by": by}
-
-    def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
-        """Write one HTML page. `command` is shown as the way to repeat the run."""
-        from tsanalysis.core.files import write_file
-        from tsanalysis.report.page import render_results
-        from tsanalysis.report.views import link_scores as view
-
-        data = self.to_dict()
-        return write_file(path, render_results("Scores of links", view.headline(data), [data], command=command))
 
 
 def share_called(called: Floats, pairs: Floats) -> dict[str, float]:
