@@ -123,6 +123,23 @@ def test_warnings(values, words):
     assert words in " ".join(verdict_warnings(values))
 
 
+def test_the_verdict_names_its_stretch_and_how_to_judge_one_side():
+    values = np.r_[np.nan, NOISE + 4 * (np.arange(120) >= 70), np.nan]
+    series = ts.Series(values, unit="year", start=1899)
+    verdict = ts.classify(series)
+    assert (verdict.start, verdict.end) == (1900, 2019) and ts.changes(series).times == (1970,)
+    (note,) = (note for note in verdict.notes if "shifts near 1970" in note)
+    assert "from 1900 to 2019" in note and "--to 1969 or --from 1970" in note and "between(start=1970)" in note
+    assert not verdict_warnings(series.between(None, 1969)) and not verdict_warnings(series.between(1970, None))
+
+
+def test_a_transient_is_no_part_of_the_stretch():
+    times = np.arange(4000)
+    values = np.sin(times / 5) + 3 * np.exp(-times / 150) * np.sin(times / 3.1)
+    verdict = ts.classify(values)
+    assert 0 < verdict.start == ts.regime(values).transient and verdict.end == 3999
+
+
 def test_steady_series_rarely_get_a_warning():
     steady = [autoregression(0.5, n=n, seed=seed) for n in (30, 100, 3000) for seed in range(20)]
     steady += [observe(RICKER, 50, seed=seed).values for seed in range(20)]

@@ -117,9 +117,9 @@ def test_a_sweep_repeats_the_doubt_of_its_verdicts(tmp_path):
     data = found.to_dict()
     assert "probability of chaos" in view.table(data)[0]
     data["points"][1] |= {"verdict": "chaotic", "p_chaos": 0.66}
-    assert "in doubt" in view.summary(data) and "in doubt" in view.first_chaos(data)
+    assert "in doubt" in view.summary(data) and "in doubt" in view.headline(data)
     data["points"][1] |= {"kind": "chaos", "verdict": "undetermined", "p_chaos": 0.45}
-    assert view.first_chaos(data).startswith("No chaos") and "1 value the data cannot tell" in view.first_chaos(data)
+    assert view.headline(data).startswith("No chaos") and "1 value the data cannot tell" in view.headline(data)
 
 
 @pytest.mark.skipif(not (SHARED.parent / "signals").is_dir(), reason="needs the real recordings")
@@ -145,3 +145,21 @@ def test_real_recordings(name, label):
 def test_a_lake_has_a_season_and_rain_is_not_chaos():
     assert ts.classify(ts.read_all(SHARED / "lake_plankton.csv")["Temp"]).label == "periodic"
     assert ts.classify(ts.read_all(SHARED / "desert_rodents.csv")["rain"]).label != "chaotic"
+
+
+def test_every_section_names_the_same_period():
+    lynx = ts.example("lynx")
+    named = f"{ts.cycle(lynx).period:.3g} years"
+    assert named.startswith("9.6") and named in ts.classify(lynx).reason and named in repr(ts.power_spectrum(lynx))
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        (np.tile([0.38, 0.83, 0.5, 0.87], 20), "repeat exactly every 8 days."),
+        (np.sin(np.arange(200) * 2 * np.pi / 12.5), "every 50 days, which is 2 turns of a cycle of 25 days"),
+        (np.sin(0.37 * np.arange(200)) + 0.7 * np.sin(0.599 * np.arange(200)), "Cycles of 34 days and 21 days"),
+    ],
+)
+def test_a_repeat_or_a_torus_is_named_in_the_unit_of_the_cycle(values, said):
+    assert said in ts.classify(ts.Series(values, 2.0, "day")).reason

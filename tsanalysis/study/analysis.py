@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any
 from tsanalysis.core.files import write_file
 from tsanalysis.core.progress import Progress
 from tsanalysis.core.record import takes_reconstruction
-from tsanalysis.core.result import Result, plain, presentation
+from tsanalysis.core.result import Result, plain
 from tsanalysis.core.series import Series, SeriesLike
+from tsanalysis.core.upward import presentation
 from tsanalysis.study import tools
 from tsanalysis.study.settings import Settings
 from tsanalysis.study.study import Study, Tool
 from tsanalysis.topology.regime.decision import regime
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
 
 
@@ -42,6 +44,7 @@ class Analysis:
         series = self.series
         return {
             "name": series.name,
+            "title": series.title,
             "n": len(series),
             "missing": series.missing,
             "step": series.step,
@@ -51,9 +54,16 @@ class Analysis:
             **{name: result.to_dict() for name, result in self.results.items()},
         }
 
-    def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write the self-contained HTML report. A file that this package did not write is never replaced."""
-        return write_file(path, presentation().render_analysis(self.to_dict()))
+    def to_frame(self) -> "pd.DataFrame":
+        """The main findings as one row, with the columns of `analyse_many`."""
+        return presentation().summary_frame([presentation().summary_row(self.to_dict())]).drop(columns="page")
+
+    def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
+        """Write the self-contained HTML report. A file that this package did not write is never replaced.
+
+        `command` is shown as the way to repeat the run.
+        """
+        return write_file(path, presentation().render_analysis(self.to_dict(), command))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series under its verdict. Each part has a `plot` of its own."""

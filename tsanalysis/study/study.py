@@ -49,10 +49,12 @@ class Tool:
     """A row of the table of tools. `name` is its result's attribute and JSON key.
 
     The report shows it in `chapter`, or without one as a line among the other measures. `slow` tools run after the
-    rest, whose figures are drawn meanwhile.
+    rest, whose figures are drawn meanwhile. `routine` ones have a curve for any series, which the page of a census
+    leaves out.
     """
 
     name: str
     chapter: str | None
     run: Callable[[Study], Result]
     slow: bool = False
+    routine: bool = False

@@ -67,7 +67,7 @@ def _with(findings: dict[str, Any], account: dict[str, Any]) -> dict[str, Any]:
 
 def _joined(series: Series, alone: dict[str, Any], joint: Joint, settings: Settings) -> dict[str, Any]:
     """The calibration is shown the sites end to end. It never met such a record, so the site alone has half the say."""
-    joined = judge(as_record(replace(series, values=joint.stack.values)), settings)
+    joined = judge(as_record(replace(series, values=joint.stack.values)), settings, as_record(series))
     if joined["p_chaos"] in (0, NOT_WEIGHED):
         return alone
     # Sites need not cycle in step, so only one site can show whether a cycle keeps time.

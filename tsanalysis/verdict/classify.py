@@ -8,15 +8,15 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import check_choice, check_whole
 from tsanalysis.core.record import Record, as_record, once, takes_reconstruction
 from tsanalysis.core.series import Series, SeriesLike
-from tsanalysis.core.settings import VERDICT_METHODS, check_settings
+from tsanalysis.core.settings import LONG_SERIES, VERDICT_METHODS, check_settings
 from tsanalysis.core.support import time_axis
 from tsanalysis.models.company.sites import Company
-from tsanalysis.verdict.evidence import LONG_SERIES, Settings
+from tsanalysis.verdict.evidence import Settings, settled
 from tsanalysis.verdict.judge import judge
 from tsanalysis.verdict.result import Verdict
 from tsanalysis.verdict.screens import obstacle, plain_findings
 from tsanalysis.verdict.smap import smap_findings
-from tsanalysis.verdict.warnings import verdict_warnings
+from tsanalysis.verdict.warnings import other_warnings, verdict_warnings
 
 
 @takes_reconstruction()
@@ -62,6 +62,9 @@ def _verdict(record: Record, settings: Settings, company: Company | None) -> Ver
         )
     else:
         findings = judge(record, settings)
+    # Only neighbour methods leave a transient out, and only they report local exponents under this name.
+    weighed = settled(record) if findings.get("method") == "long" and "local" in findings else record
+    ends = np.flatnonzero(np.isfinite(weighed.series.values))[[0, -1]]
     if company:
         from tsanalysis.verdict.accompanied import judge_in_company
 
@@ -69,8 +72,10 @@ def _verdict(record: Record, settings: Settings, company: Company | None) -> Ver
     start, origin = time_axis(series)
     findings.setdefault("method", method if method != "auto" else "long" if series.observed >= LONG_SERIES else "gp")
     findings["times"] = start + findings.get("times", np.empty(0))
-    warnings = () if findings["label"] == "equilibrium" else verdict_warnings(series)
-    findings["notes"] = (*findings.get("notes", ()), *warnings)
+    findings["start"], findings["end"] = series.times_at(ends)
+    if findings["label"] != "equilibrium":
+        findings["notes"] = (*findings.get("notes", ()), *verdict_warnings(record, settings.seed, int(ends[0])))
+        findings["warnings"] = (*findings.get("warnings", ()), *other_warnings(record, settings.seed))
     return Verdict(unit=series.unit, origin=origin, **findings)
 
 
@@ -79,5 +84,6 @@ def _published(series: Series, dimension: int | None, delay: int | None) -> dict
     findings = smap_findings(series, dimension, delay)
     findings["times"] = findings.pop("positions", np.empty(0)) * series.step
     if reason := obstacle(series.values):
-        findings["notes"] = (f"Do not rely on the S-map test here. {reason}", *findings.get("notes", ()))
+        findings["warnings"] = (f"Do not rely on the S-map test here. {reason}",)
+        findings["notes"] = (*findings["warnings"], *findings.get("notes", ()))
     return findings

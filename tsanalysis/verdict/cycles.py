@@ -1,4 +1,4 @@
-"""The cycle or cycles that a verdict names, from whichever finding knows them best."""
+"""Whether a regular record follows one cycle or several, from whichever finding knows them best."""
 
 from dataclasses import replace
 
@@ -25,14 +25,14 @@ def cycle_of(evidence: Evidence, series: Series) -> Rhythm | None:
         share = 1 - regime.evidence["mismatch"] if "mismatch" in regime.evidence else found.share if found else 1.0
         return Rhythm((regime.duration / series.step,), share, share > 0.99 or bool(found and found.keeps_time))
     # A fitted cycle takes the credit for any trend.
-    if not evidence.maps or series.observed > WINDOW or (found and has_trend(evidence.views)):
+    if not evidence.maps or series.observed > WINDOW or (found and _has_trend(evidence.views)):
         return found
     fit = evidence.maps.typical
     return Rhythm(fit.periods, fit.cycle_explained, True) if _fits_better(fit, found, len(states)) else found
 
 
-def has_trend(views: Views) -> bool:
-    """Whether a slow movement made enough of the variation to be mentioned beside a cycle."""
+def _has_trend(views: Views) -> bool:
+    """Whether a slow movement made enough of the variation to mislead a fitted cycle."""
     states = views.fine.states
     return max(views.drift, 1 - float(np.nanvar(_without_line(states))) if len(states) <= WINDOW else 0) > 0.1
 

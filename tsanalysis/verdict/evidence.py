@@ -7,6 +7,7 @@ import numpy as np
 
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats
+from tsanalysis.core.settings import LONG_SERIES
 from tsanalysis.invariants.lyapunov.exponents import Largest, largest_exponent
 from tsanalysis.topology.regime.decision import Regime, regime
 from tsanalysis.verdict.measures.maps import Maps, fit_maps
@@ -16,8 +17,6 @@ from tsanalysis.verdict.measures.probes import probe
 from tsanalysis.verdict.measures.scales import Measures, prefixed
 from tsanalysis.verdict.measures.views import Views, views_of
 
-# From this many observed values on, neighbour methods are tried before Gaussian-process maps.
-LONG_SERIES = 1000
 _SETTLED_KINDS = ("cycle", "torus", "bands", "chaos")
 # For each view, the lags of its models and of its searches for neighbours.
 _PROBES = {

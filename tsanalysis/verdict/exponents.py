@@ -7,9 +7,9 @@ import numpy as np
 from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import estimator
 from tsanalysis.core.series import SeriesLike
+from tsanalysis.core.settings import LONG_SERIES
 from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
 from tsanalysis.verdict.classify import classify
-from tsanalysis.verdict.evidence import LONG_SERIES
 from tsanalysis.verdict.result import Verdict
 
 

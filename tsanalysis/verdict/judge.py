@@ -7,11 +7,14 @@ import numpy as np
 
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Series
+from tsanalysis.core.settings import LONG_SERIES
+from tsanalysis.signal.periods.cycle import Periodicity, cycle
+from tsanalysis.signal.periods.repeats import exact_period
 from tsanalysis.signal.periods.rhythm import Rhythm
 from tsanalysis.verdict import wording
 from tsanalysis.verdict.calibration.belief import Belief, believe
 from tsanalysis.verdict.cycles import cycle_of
-from tsanalysis.verdict.evidence import Evidence, Settings, gather, neighbours_tell
+from tsanalysis.verdict.evidence import Evidence, Settings, gather, neighbours_tell, settled
 from tsanalysis.verdict.measures.maps import Maps
 from tsanalysis.verdict.result import Label
 from tsanalysis.verdict.screens import obstacle, plain_findings, undetermined, without_stuck_runs
@@ -25,20 +28,26 @@ _SUREST = 0.995
 _CENTRED = 0.25
 
 
-def judge(record: Record, settings: Settings) -> dict[str, Any]:
-    """The fields of the verdict."""
+def judge(record: Record, settings: Settings, site: Record | None = None) -> dict[str, Any]:
+    """The fields of the verdict. Where the record joins several sites, the cycle that it names is that of `site`."""
     if plain := plain_findings(record.series.values):
+        if plain["label"] == "periodic" and (repeat := exact_period(record.series.values)):
+            plain["reason"] = wording.exact_repeat(repeat, cycle(record, seed=settings.seed), record.series)
         return plain
     values, notes = without_stuck_runs(record.series.values)
     if notes and (reason := obstacle(values)):
         return undetermined(reason) | {"notes": notes}
     evidence = gather(as_record(replace(record.series, values=values)) if notes else record, settings)
-    findings = conclude(evidence, believe(evidence), record.series, settings)
+    site = site or record
+    found = cycle(settled(site) if site.series.observed >= LONG_SERIES else site, seed=settings.seed)
+    findings = conclude(evidence, believe(evidence), record.series, settings, found)
     return findings | {"notes": (*notes, *findings.get("notes", ()))}
 
 
-def conclude(evidence: Evidence, belief: Belief, series: Series, settings: Settings) -> dict[str, Any]:
-    """The fields that follow from the evidence."""
+def conclude(
+    evidence: Evidence, belief: Belief, series: Series, settings: Settings, found: Periodicity | None = None
+) -> dict[str, Any]:
+    """The fields that follow from the evidence. The reason names the cycle `found`, or else the series' own."""
     if not evidence.maps and not neighbours_tell(evidence.largest, evidence.regime):
         if settings.method == "long":
             assert evidence.largest is not None
@@ -53,12 +62,13 @@ def conclude(evidence: Evidence, belief: Belief, series: Series, settings: Setti
     label = _label(belief, rhythm)
     (low, value, high), notes = _exponent(evidence, belief, label, series)
     notes += wording.notes(evidence, len(series))
-    reason = wording.reason(label, belief, evidence, rhythm, series)
+    found = found or cycle(series, seed=settings.seed)
+    reason = wording.reason(label, belief, evidence, rhythm, found, series)
     if label == "chaotic" and low + high <= _CENTRED * (high - low):
         label, reason = "undetermined", wording.NEUTRAL_EXPONENT
     elif label == "undetermined" and chaos < UNLIKELY:
         reason = wording.NOTHING_LASTING
-    if label == "periodic" and rhythm and series.observed <= WINDOW and _out_of_step(rhythm):
+    if label == "periodic" and rhythm and series.observed <= WINDOW and _out_of_step(rhythm, found, series.step):
         notes += (wording.OUT_OF_STEP,)
     p_chaos = float(np.clip(chaos, 1 - _SUREST, _SUREST))
     estimate = {"value": value, "low": low, "high": high}
@@ -75,7 +85,9 @@ def _label(belief: Belief, rhythm: Rhythm | None) -> Label:
     return "equilibrium" if kind == "settling" else "undetermined" if kind == "partial" else "stochastic"
 
 
-def _out_of_step(rhythm: Rhythm) -> bool:
+def _out_of_step(rhythm: Rhythm, found: Periodicity, step: float) -> bool:
+    if found.low and found.high and np.floor(found.high / step) >= found.low / step:
+        return False
     return rhythm.keeps_time and abs(rhythm.periods[0] - round(rhythm.periods[0])) > 0.05
 
 

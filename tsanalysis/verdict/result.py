@@ -29,6 +29,11 @@ class Verdict(Estimate, kind="verdict"):
     are None where no model supports one. `local` holds local exponents in the same unit, NaN at gaps, and `times` the
     time of each, counted in `unit` from `origin` (a date, or None where `times` are the series' own).
 
+    The verdict is about the stretch from the time `start` to the time `end`, which is the whole record less any
+    transient that was left out. They are ISO dates if the series is dated.
+
+    `warnings` repeats those notes that cast doubt on the verdict, other than the one on changes.
+
     `drivers` and `pooled` name the drivers and the replicates that were used, and `dropped` says why others were not.
     """
 
@@ -39,6 +44,9 @@ class Verdict(Estimate, kind="verdict"):
     local: Floats = empty()
     times: Floats = empty()
     origin: str | None = None
+    start: float | str | None = None
+    end: float | str | None = None
+    warnings: tuple[str, ...] = ()
     drivers: tuple[str, ...] = ()
     pooled: tuple[str, ...] = ()
     dropped: Mapping[str, str] = field(default_factory=dict)

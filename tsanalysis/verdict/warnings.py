@@ -2,27 +2,46 @@
 
 import numpy as np
 
-from tsanalysis.core.series import Floats, Series, SeriesLike, as_series
+from tsanalysis.core.phrases import moment
+from tsanalysis.core.record import Record, as_record, once
+from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.support import is_constant, resolution, runs_of
-from tsanalysis.core.transform import least_skewed
+from tsanalysis.signal.changes.result import Changes
+from tsanalysis.signal.changes.search import changes
+from tsanalysis.signal.trend import Trend, trend
 from tsanalysis.verdict.result import FEWEST_VALUES
 
-_MOST_BLOCKS = 60
-# A t statistic for the best of many dates, among blocks that are not quite independent.
-_CLEAR = 5.5
-_SHORT_PERIODS = range(1, 9)
 _LONGEST_LOOK = 50_000
+# A trend that makes less of the variation than this hardly touches the verdict.
+_LEAST_DRIFT = 0.1
+_HAPPENINGS = {
+    "level": "The level shifts near {}",
+    "swings": "The swings change in size near {}",
+    "rule": "The rule changes near {}, which may show as a change in regularity or period",
+}
 
 
-def verdict_warnings(series: SeriesLike) -> tuple[str, ...]:
-    """Notes on drift, a change of regime, interpolation and long gaps. The time is linear in the length."""
-    series = as_series(series)
-    if series.observed < FEWEST_VALUES or is_constant(series.values):
+def verdict_warnings(series: SeriesLike, seed: int = 0, first: int = 0) -> tuple[str, ...]:
+    """The note on any changes, and then the `other_warnings`, for a verdict on the samples from `first` on."""
+    record = as_record(series)
+    if _is_unweighed(series := record.series):
         return ()
-    positions = np.flatnonzero(np.isfinite(series.values))
-    states = least_skewed(series.values[positions])
-    change = _level_change(series, states, positions) or _swing_change(series, states, positions)
-    return tuple(note for note in (change, _interpolation(series), _long_gap(series, positions)) if note)
+    spanned = _spanned_changes(series, changes(record, seed=seed), max(first, int(np.isfinite(series.values).argmax())))
+    return (*filter(None, [spanned]), *other_warnings(record, seed))
+
+
+@once
+def other_warnings(record: Record, seed: int) -> tuple[str, ...]:
+    """Notes on drift, interpolation and long gaps."""
+    if _is_unweighed(series := record.series):
+        return ()
+    # A line through a step says nothing more than the step does.
+    drift = None if "level" in changes(record, seed=seed).kinds else _drift(trend(record))
+    return tuple(filter(None, (drift, _interpolation(series), _long_gap(series))))
+
+
+def _is_unweighed(series: Series) -> bool:
+    return series.observed < FEWEST_VALUES or is_constant(series.values)
 
 
 def straight_share(values: Floats) -> float:
@@ -38,52 +57,35 @@ def straight_share(values: Floats) -> float:
     return float(straight.sum() / known.sum())
 
 
-def _level_change(series: Series, states: Floats, positions: np.ndarray) -> str | None:
-    means, starts = _block_means(states, 1)
-    order = np.arange(len(means))
-    line = np.asarray(np.polyval(np.polyfit(order, means, 1), order), dtype=float)
-    cut, steps = _best_step(means)
-    if steps.var() > line.var() and steps.var() > 0.15 and _clarity(means, steps) > _CLEAR:
-        return f"The level shifts near {_time(series, positions[starts[cut]])}: the regime may have changed there."
-    if line.var() > 0.45 or (line.var() > 0.05 and _clarity(means, line) > 4):
-        return (
-            f"The series drifts {'upwards' if line[-1] > line[0] else 'downwards'}: a trend makes "
-            f"{100 * line.var():.0f} % of its variation, so the dynamics may not be the same throughout."
-        )
-    return None
+def _spanned_changes(series: Series, found: Changes, first: int) -> str | None:
+    inside = np.flatnonzero(found.positions > first)
+    if not len(inside):
+        return None
+    happenings = [_HAPPENINGS[found.kinds[i]].format(moment(found.times[i], series.unit)) for i in inside]
+    start, end = (moment(time, series.unit) for time in (series.times_at([first])[0], found.ends[-1]))
+    spans, part = ("that change", "neither side") if len(inside) == 1 else ("those changes", "no single stretch")
+    before, after = _typed(found.ends[inside[0]]), _typed(found.times[inside[-1]])
+    quote = '"' if isinstance(found.times[0], str) else ""
+    between = zip(found.times[inside[0] : -1], found.ends[inside[0] + 1 : -1], strict=True)
+    flags = ", ".join([f"--to {before}", *(f"--from {_typed(a)} --to {_typed(b)}" for a, b in between)])
+    return (
+        f"{'. '.join(happenings)}. The verdict is about the whole record from {start} to {end}, which spans {spans}, "
+        f"so it may be true of {part}. To judge one, give {flags} or --from {after}; in Python, "
+        f"series.between(end={quote}{before}{quote}) or series.between(start={quote}{after}{quote})."
+    )
 
 
-def _swing_change(series: Series, states: Floats, positions: np.ndarray) -> str | None:
-    """A change in the size of the swings, or in how closely they repeat."""
-    repeats = [_block_means(np.abs(states - np.roll(states, period)), 4) for period in _SHORT_PERIODS]
-    for sizes, what in ((repeats[0][0], "size"), (np.min([means for means, _ in repeats], axis=0), "regularity")):
-        logs = np.log(sizes + 0.05 * sizes.mean() + 1e-9)
-        cut, steps = _best_step(logs)
-        if np.ptp(steps) > np.log(2.2) and _clarity(logs, steps) > _CLEAR * (1 + 4 / len(logs)):
-            when = _time(series, positions[repeats[0][1][cut]])
-            return f"The swings change in {what} near {when}: the regime may have changed there."
-    return None
+def _typed(time: float | str) -> str:
+    return time if isinstance(time, str) else f"{time:.15g}"
 
 
-def _block_means(values: Floats, shortest: int) -> tuple[Floats, np.ndarray]:
-    edges = np.linspace(0, len(values), min(len(values) // shortest, _MOST_BLOCKS) + 1).astype(int)
-    return np.add.reduceat(values, edges[:-1]) / np.diff(edges), edges[:-1]
-
-
-def _best_step(blocks: Floats) -> tuple[int, Floats]:
-    """The split into two levels that fits best, with at least a sixth of the blocks on each side."""
-    count = len(blocks)
-    cuts = np.arange(max(count // 6, 2), count - max(count // 6, 2) + 1)
-    cut = int(cuts[(np.cumsum(blocks - blocks.mean())[cuts - 1] ** 2 / (cuts * (count - cuts))).argmax()])
-    return cut, np.where(np.arange(count) < cut, blocks[:cut].mean(), blocks[cut:].mean())
-
-
-def _clarity(blocks: Floats, fitted: Floats) -> float:
-    """The t statistic of a fit, with the number of blocks discounted for the memory of what is left."""
-    left = blocks - fitted
-    squares = left @ left + 1e-12
-    memory = np.clip(left[1:] @ left[:-1] / squares + 3 / len(left), 0, 0.98)
-    return float(np.sqrt(fitted.var() * len(left) * (len(left) - 2) / squares * (1 - memory) / (1 + memory)))
+def _drift(line: Trend) -> str | None:
+    if not line.direction or not line.share or line.share < _LEAST_DRIFT:
+        return None
+    return (
+        f"The series drifts {line.direction}wards: a trend makes {100 * line.share:.0f} % of its variation, so the "
+        "dynamics may not be the same throughout."
+    )
 
 
 def _interpolation(series: Series) -> str | None:
@@ -97,14 +99,10 @@ def _interpolation(series: Series) -> str | None:
     return None
 
 
-def _long_gap(series: Series, positions: np.ndarray) -> str | None:
+def _long_gap(series: Series) -> str | None:
+    positions = np.flatnonzero(np.isfinite(series.values))
     starts, lengths = runs_of(np.isnan(series.values[positions[0] : positions[-1]]))
     if not len(lengths) or lengths.max() < series.observed / 3:
         return None
-    when = _time(series, positions[0] + starts[lengths.argmax()])
+    when = moment(series.times_at([positions[0] + starts[lengths.argmax()]])[0], series.unit)
     return f"A gap of {lengths.max():,} samples starts at {when}; the verdict assumes the same dynamics on both sides."
-
-
-def _time(series: Series, position: int) -> str:
-    time = series.times_at([position])[0]
-    return time if isinstance(time, str) else f"{'time' if series.unit == 'time unit' else series.unit} {time:.8g}"

@@ -3,16 +3,19 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tsanalysis.core.phrases import duration, number
+from tsanalysis.core.phrases import duration, in_a_list, number, percent
 from tsanalysis.core.series import Series
+from tsanalysis.signal.periods.cycle import FurtherCycle, Periodicity
+from tsanalysis.signal.periods.phrases import FAINT, length_of, unequal_swings
 from tsanalysis.signal.periods.rhythm import Rhythm
 from tsanalysis.verdict.calibration.belief import Belief
-from tsanalysis.verdict.cycles import has_trend
 from tsanalysis.verdict.evidence import Evidence
 from tsanalysis.verdict.result import STRONG, Label
 
 # Above this probability of chaos, any other label carries a caution.
 _SLIGHT = 0.2
+# Periods within this share of each other are those of one cycle.
+_SAME_PERIOD = 0.12
 # For each witness: what it showed when it spoke for chaos, and when against.
 _SHOWED = {
     "turns": ("each peak follows from the last", "one peak says too little about the next"),
@@ -36,25 +39,27 @@ NOTHING_LASTING = "The record shows no lasting dynamics: it holds too few swings
 NEUTRAL_EXPONENT = "Much of the evidence points to chaos, but the interval of the exponent is centred on zero."
 
 
-def reason(label: Label, belief: Belief, evidence: Evidence, rhythm: Rhythm | None, series: Series) -> str:
-    """`rhythm` has its periods in samples of the series."""
+def reason(
+    label: Label, belief: Belief, evidence: Evidence, rhythm: Rhythm | None, cycle: Periodicity, series: Series
+) -> str:
+    """`rhythm` decided between the regular labels, and has its periods in samples. `cycle` gives the periods named."""
     chaos = belief.chances["chaotic"]
     if label == "undetermined":
         rival = "a noisy cycle" if belief.chances["regular"] > belief.chances["stochastic"] else "noise-driven swings"
-        return f"These data cannot tell chaos from {rival}. {_found(evidence, rhythm, series)}".strip()
+        return f"These data cannot tell chaos from {rival}. {_found(evidence, cycle, series)}".strip()
     decided = _decided(belief, for_chaos=label == "chaotic")
     if label == "chaotic":
         doubt = "" if chaos >= STRONG else " The evidence is not strong, and a cycle or noise is not ruled out."
-        found = _found(evidence, rhythm, series)
+        found = _found(evidence, cycle, series)
         return f"Small differences grow under a nonlinear rule. {found} {decided}{doubt}".replace("  ", " ")
     if chaos > _SLIGHT:
         decided += " Chaos is not ruled out."
     if label == "equilibrium":
         return f"The movement dies away to a steady level. {decided}"
     if label == "stochastic":
-        return f"Noise drives the swings. {_found(evidence, rhythm, series)} {decided}".replace("  ", " ")
+        return f"Noise drives the swings. {_found(evidence, cycle, series)} {decided}".replace("  ", " ")
     assert rhythm is not None
-    return f"{_cycle(rhythm, evidence, series)} {decided}"
+    return f"{(_one_cycle if label == 'periodic' else _several_cycles)(rhythm, cycle, series)} {decided}"
 
 
 def in_company(label: str, chaos: float, drivers: Sequence[str], before: Mapping[str, Any]) -> str:
@@ -74,26 +79,81 @@ def in_company(label: str, chaos: float, drivers: Sequence[str], before: Mapping
     )
 
 
-def _cycle(rhythm: Rhythm, evidence: Evidence, series: Series) -> str:
+def exact_repeat(samples: int, cycle: Periodicity, series: Series) -> str:
+    """Where the values repeat exactly after so many samples."""
+    repeat = samples * series.step
+    text = f"The values repeat exactly every {duration(repeat, series.unit)}"
+    turns = round(repeat / cycle.period) if cycle.period else 1
+    return f"{text}, which is {turns} turns of a cycle of {_length(cycle, series)}." if turns > 1 else f"{text}."
+
+
+def _one_cycle(rhythm: Rhythm, cycle: Periodicity, series: Series) -> str:
+    """The cycle as `cycle` gives it. The rhythm that decided the label is named only where it differs, and with why."""
+    repeat = rhythm.periods[0] * series.step
+    if cycle.period is None or cycle.share is None:
+        return (
+            f"The values come back to themselves about every {duration(repeat, series.unit)}, though the spectrum "
+            "alone does not tell that from red noise."
+        )
+    share = f"{percent(cycle.share)} of the variation{' about a trend' if cycle.trended else ''}"
+    if cycle.keeps_time and (swings := unequal_swings(cycle.period, cycle.strongest or cycle.period, series.unit)):
+        text = f"A cycle of {_length(cycle, series)}{swings} that keep time, makes {share}."
+    elif cycle.keeps_time:
+        text = f"A cycle of {_length(cycle, series)} keeps time and makes {share}."
+    else:
+        drift = "" if cycle.keeps_time is None else ", though its timing wobbles"
+        text = f"A cycle of about {_length(cycle, series)} makes {share}{drift}."
+    turns = round(repeat / cycle.period)
+    if turns > 1 and _is_near(repeat, turns * cycle.period):
+        return f"{text} Its turns differ a little, and their pattern repeats after {turns} of them."
+    if _is_near(repeat * max(round(cycle.period / repeat), 1), cycle.period) or _is_further(repeat, cycle):
+        return text
+    return f"{text} Apart from that, the values come back to themselves about every {duration(repeat, series.unit)}."
+
+
+def _several_cycles(rhythm: Rhythm, cycle: Periodicity, series: Series) -> str:
+    """Those that `cycle` gives go by its numbers. Any that only the verdict's own fits show are said to be so."""
+    if cycle.others:
+        cycles: list[Periodicity | FurtherCycle] = [cycle, *cycle.others]
+        share = percent(sum(each.share or 0 for each in cycles))
+        about = "" if all(each.keeps_time for each in cycles) else "about "
+        named = in_a_list([_length(each, series) for each in cycles])
+        return f"Cycles of {about}{named} never line up, and together make {share} of the variation."
     lengths = [period * series.step for period in rhythm.periods[:4]]
-    share = f"{_percent(rhythm.share)} of the variation{' about a trend' if has_trend(evidence.views) else ''}"
-    if len(lengths) > 1:
-        named = f"{', '.join(number(length, 4) for length in lengths[:-1])} and {duration(lengths[-1], series.unit, 4)}"
-        return f"Cycles of {'' if rhythm.keeps_time else 'about '}{named} never line up, and together make {share}."
-    if rhythm.keeps_time:
-        return f"A cycle of {duration(lengths[0], series.unit)} keeps time and makes {share}."
-    return f"A cycle of about {duration(lengths[0], series.unit)} makes {share}, though its timing or its size wobbles."
+    if cycle.period is None:
+        named = in_a_list([duration(length, series.unit) for length in lengths])
+        return f"Cycles of {named} that never line up fit the record, though neither stands out from red noise alone."
+    main = cycle.period
+    second = next((each for each in lengths if each != min(lengths, key=lambda length: abs(length - main))), main)
+    return (
+        f"A cycle of {'' if cycle.keeps_time else 'about '}{_length(cycle, series)} changes from turn to turn as if a "
+        f"second, of about {duration(second, series.unit)}, never lined up with it. The spectrum alone does not tell "
+        "the two apart."
+    )
 
 
-def _found(evidence: Evidence, rhythm: Rhythm | None, series: Series) -> str:
+def _is_further(period: float, cycle: Periodicity) -> bool:
+    return any(_is_near(period, other.period) for other in cycle.others)
+
+
+def _is_near(first: float, second: float) -> bool:
+    return abs(first / second - 1) < _SAME_PERIOD
+
+
+def _length(cycle: Periodicity | FurtherCycle, series: Series) -> str:
+    assert cycle.period and cycle.low and cycle.high
+    return length_of(cycle.period, cycle.low, cycle.high, series.unit)
+
+
+def _found(evidence: Evidence, cycle: Periodicity, series: Series) -> str:
     """Any cycle, and how much a model predicts."""
     parts = []
-    if rhythm:
-        swing = duration(rhythm.periods[0] * series.step, series.unit)
-        parts.append(f"the series has a cycle of about {swing}")
+    if cycle.period:
+        faint = "faint " if (cycle.share or 0) < FAINT else ""
+        parts.append(f"the series has a {faint}cycle of {'' if cycle.keeps_time else 'about '}{_length(cycle, series)}")
     if evidence.maps:
         share = evidence.maps.typical.explained
-        parts.append(f"a model predicts {_percent(share) if share >= 0.1 else 'next to none'} of the variation")
+        parts.append(f"a model predicts {percent(share) if share >= 0.1 else 'next to none'} of the variation")
     text = ", and ".join(parts)
     return f"{text[0].upper()}{text[1:]}." if text else ""
 
@@ -134,7 +194,3 @@ def no_model(dimension: int | None, delay: int | None) -> str:
     if dimension or delay:
         return "Too few runs are unbroken for a model of this dimension and delay; leave them to be chosen."
     return "No stretch of the series has enough varied, unbroken values for a model."
-
-
-def _percent(share: float) -> str:
-    return "over 99 %" if share > 0.99 else f"{100 * max(share, 0):.0f} %"
