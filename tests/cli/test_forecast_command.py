@@ -34,3 +34,22 @@ def test_standard_output_is_only_dated_csv(file):
 def test_bad_input_exits_2_with_the_cause(file, words, cause):
     run = CliRunner().invoke(main, ["forecast", file, *words])
     assert run.exit_code == 2 and cause in run.stderr and not run.stdout
+
+
+def test_output_writes_the_same_csv_and_may_replace_its_own(file, tmp_path):
+    output = tmp_path / "new" / "ahead.csv"
+    for horizon in "21":
+        run = CliRunner().invoke(main, ["forecast", file, "--horizon", horizon, "--output", str(output)])
+        assert run.exit_code == 0 and run.stdout.startswith("Wrote") and "90 % interval" in run.stderr
+    assert output.read_text() == CliRunner().invoke(main, ["forecast", file, "--horizon", "1"]).stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "is_input", "cause"),
+    [("my,own\n1,2\n", False, "did not write it"), ("series,time,mean,low,high\n", True, "is the input")],
+)
+def test_output_spares_other_files_and_says_so_before_reading(tmp_path, text, is_input, cause):
+    output = tmp_path / "kept.csv"
+    output.write_text(text)
+    run = CliRunner().invoke(main, ["forecast", str(output) if is_input else "absent.csv", "--output", str(output)])
+    assert run.exit_code == 2 and cause in run.stderr and output.read_text() == text

@@ -83,6 +83,10 @@ def test_bad_input_exits_2_and_writes_nothing(words, message):
     assert not list(Path().iterdir())
 
 
+def test_systems_lists_one_line_each():
+    assert [line.split()[0] for line in run("systems").stdout.splitlines()] == list(simulators.system_names())
+
+
 def test_systems_lists_every_system_and_parameter():
     text = run("systems --no-facts").stdout
     for name in simulators.system_names():

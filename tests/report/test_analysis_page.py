@@ -1,13 +1,10 @@
-import os
-import shutil
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import pytest
 from matplotlib.figure import Figure
 
 import tsanalysis as ts
 from tests.signals import lorenz
-from tsanalysis.core.result import Result
 
 NAME = "</title><script>document.title='run'</script> $x^$ <b id=\"bold\">'é'</b>"
 
@@ -15,17 +12,6 @@ NAME = "</title><script>document.title='run'</script> $x^$ <b id=\"bold\">'é'</
 @pytest.fixture(scope="module")
 def analysis():
     return ts.analyse(replace(ts.Series(lorenz(6000), step=0.02), name=NAME))
-
-
-@pytest.fixture
-def browser():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if program is None:
-        (pytest.fail if os.environ.get("TSANALYSIS_REQUIRE_BROWSER") else pytest.skip)("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 def test_report_works_offline_in_a_browser(analysis, browser, tmp_path):
@@ -66,10 +52,20 @@ def test_a_report_replaces_only_a_report(tmp_path):
 
 
 def test_every_result_plots_on_given_axes_and_displays(analysis):
-    results = [getattr(analysis, field.name) for field in fields(analysis)]
-    for result in [analysis, ts.reduce_noise(lorenz(2000)), *(each for each in results if isinstance(each, Result))]:
+    for result in [analysis, ts.reduce_noise(lorenz(2000)), *analysis.results.values()]:
         ax = Figure().add_subplot()
         assert result.plot(ax=ax) is ax
         assert (ax.get_xlabel() and ax.get_ylabel()) or not ax.axison
         assert "<script" not in result._repr_html_()
         assert "object at" not in repr(result)
+
+
+def test_every_result_goes_to_pandas(analysis):
+    frames = {name: result.to_frame() for name, result in analysis.results.items()}
+    assert frames["lyapunov"].loc[0, "value"] == analysis.lyapunov.value
+    assert frames["verdict"].loc[0, "label"] == analysis.to_frame().loc[0, "label"] == "chaotic"
+    assert frames["mutual_information"]["bits"].tolist() == analysis.mutual_information.bits.tolist()
+    assert frames["false_neighbours"]["dimensions"].iloc[0] == 1
+    assert [name for name, frame in frames.items() if frame.empty] == ["changes"]
+    for name, result in ts.analyse([1, 4, 2]).results.items():
+        assert list(result.to_frame()) == list(frames[name]), name

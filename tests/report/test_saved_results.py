@@ -14,7 +14,7 @@ from tsanalysis.report.terminal import analysis_text
 def test_a_stored_result_is_drawn_again_and_its_keys_live_on(path):
     (stored,) = json.loads(path.read_text("utf-8"))["series"]
     assert stored["verdict"]["reason"][:30] in analysis_text(stored)
-    assert render_analysis(stored).count("<img") >= 10
+    assert render_analysis(stored).count("<img") == 4  # The series, the verdict, the forecast and its skill.
     today = ts.analyse(ts.example("lynx")).to_dict()
     assert set(stored) <= set(today)
     for name, result in stored.items():

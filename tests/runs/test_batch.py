@@ -41,7 +41,7 @@ def analysed(monkeypatch):
 
     page = '<!doctype html><meta name="generator" content="tsanalysis">'
     monkeypatch.setattr(batch, "analyse", counting)
-    monkeypatch.setattr("tsanalysis.report.analysis_page.render_analysis", lambda data, _: f"{page}{data['n']}")
+    monkeypatch.setattr("tsanalysis.report.analysis_page.render_analysis", lambda data, _, index: f"{page}{data['n']}")
     return names
 
 

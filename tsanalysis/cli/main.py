@@ -11,7 +11,7 @@ import click
 
 import tsanalysis
 from tsanalysis.cli import commands
-from tsanalysis.core.errors import InputError
+from tsanalysis.core.errors import InputError, suggestion
 from tsanalysis.core.settings import FORECAST_RANGES, RANGES, check_settings
 
 
@@ -37,6 +37,13 @@ class Commands(click.Group):
             if option.name in RANGES:
                 option.callback = _checked_setting
         return command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        name = args[0]
+        if not (ctx.resilient_parsing or name.startswith("-") or self.get_command(ctx, name)):
+            for_file = f" To analyse that file: tsanalysis analyse {name}" if "." in name else ""
+            ctx.fail(f"No such command {name!r}.{for_file or suggestion(name, self.list_commands(ctx))}")
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -10,11 +10,33 @@ from tsanalysis.core.errors import InputError
 
 Command = Callable[..., Any]
 
-READING = ("column", "time", "by", "sheet", "step", "combine", "layout", "date_order", "decimal", "missing", "encoding")
+TABLE = ("column", "time", "by", "sheet", "step", "combine", "layout", "date_order", "decimal", "missing", "encoding")
+READING = (*TABLE, "between")
 
 
 def reading_options(command: Command) -> Command:
     """The options of `ts.read`, passed to the command under the same names. Take them as `**reading`."""
+    stretch = _with(
+        command,
+        _end_option("--from", 0, "Keep the values from this time on: a number, or a date such as 1950-03-31."),
+        _end_option("--to", 1, "Keep the values up to and including this time."),
+    )
+    return table_options(stretch)
+
+
+def _end_option(flag: str, place: int, about: str) -> Callable[[Command], Command]:
+    """The two ends reach the command as one option, `between`."""
+
+    def keep(ctx: click.Context, _option: click.Parameter, time: str | None) -> None:
+        ends = list(ctx.params.get("between") or (None, None))
+        ends[place] = time
+        ctx.params["between"] = None if ends == [None, None] else tuple(ends)
+
+    return click.option(flag, metavar="TIME", help=about, expose_value=False, callback=keep)
+
+
+def table_options(command: Command) -> Command:
+    """The same without --from and --to, for a command in which they mean something else."""
     return _with(
         command,
         click.option("--column", metavar="NAME", multiple=True, help="A column, or a series, to read; repeatable."),
@@ -81,8 +103,9 @@ def is_table(source: str) -> bool:
 
 def refuse_options(options: Mapping[str, Any], names: Iterable[str], why: str) -> None:
     """Refuse the first of these options that was given. It "is for" `why`."""
-    if given := [name for name in sorted(names) if options[name] not in (None, ())]:
-        raise InputError(f"--{given[0].replace('_', '-')} is for {why}. Leave it out.")
+    if given := [name for name in sorted(names) if options.get(name) not in (None, ())]:
+        flag = "--from or --to" if given[0] == "between" else f"--{given[0].replace('_', '-')}"
+        raise InputError(f"{flag} is for {why}. Leave it out.")
 
 
 def refuse_reading(options: Mapping[str, Any], system: str) -> None:

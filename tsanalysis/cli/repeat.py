@@ -14,7 +14,8 @@ _ACTIVE = re.compile(r'["$`!\n]|%.*%|\\\\|\\$')
 def command_line(name: str, arguments: Iterable[object], options: Mapping[str, Any]) -> str:
     """Options that were not given are left out."""
     words = ["tsanalysis", name, *map(str, arguments)]
-    for option, given in options.items():
+    ends = dict(zip(("from", "to"), options.get("between") or (), strict=False))
+    for option, given in {**options, **ends, "between": None}.items():
         for value in given if isinstance(given, tuple | list) else [given]:
             if value is not None and value is not False:
                 words += [f"--{option.replace('_', '-')}", *([] if value is True else [str(value)])]

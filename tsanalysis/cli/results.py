@@ -12,12 +12,11 @@ def show_result(data: dict[str, Any], report: Path | None, title: str, repeat: s
     """The report opens with the `headline` of the result's view, and ends with the command to `repeat` it."""
     from tsanalysis.core.files import write_file
     from tsanalysis.report.terminal import result_text
-    from tsanalysis.report.views import view_of
 
     if report:
-        from tsanalysis.report.page import render_results
+        from tsanalysis.report.result_page import render_result
 
-        write_file(report, render_results(title, view_of(data).headline(data), [data], command=repeat))
+        write_file(report, render_result(data, repeat, title))
     if as_json:
         click.echo(envelope({**data, "report": report and str(report)}))
     else:

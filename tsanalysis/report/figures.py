@@ -13,6 +13,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, NullFormatter
 
+from tsanalysis.core.series import Series
 from tsanalysis.report import views
 from tsanalysis.report.style import literal
 from tsanalysis.report.views import Data
@@ -49,6 +50,16 @@ def plot(data: Data, ax: Axes | None = None) -> Axes:
         write(0.5, 0.5, literal_lines(views.summary(data)), ha="center", va="center", transform=ax.transAxes)
     if not ax.get_title():
         ax.set_title(view.TITLE)
+    return ax
+
+
+def plot_series(series: Series, ax: Axes | None = None) -> Axes:
+    """The values against time, under their name."""
+    from tsanalysis.space.portrait import time_plot
+
+    titled = ax is not None and ax.get_title()
+    ax = plot(time_plot(series).to_dict(), ax)
+    ax.set_title(titled or literal(series.name))
     return ax
 
 

@@ -42,7 +42,7 @@ def section(data: Data, drawn: list[str] | None = None) -> dict[str, Any]:
         "name": data["result"],
         "title": view.TITLE,
         "summary": sentence(views.summary(data)),
-        "about": view.ABOUT if drawn else "",
+        "about": views.caption(data) if drawn else "",
         "images": drawn,
         "table": view.table(data) if hasattr(view, "table") and views.drawable(data) else None,
         "notes": data.get("notes", ()),
@@ -51,10 +51,19 @@ def section(data: Data, drawn: list[str] | None = None) -> dict[str, Any]:
 
 
 def settings_text(settings: Data) -> str:
-    """Settings on one line."""
-    return ", ".join(
-        f"{name.replace('_', ' ')} {_cell(value)}" for name, value in settings.items() if value is not None
-    )
+    """Settings on one line. One that is switched off, or empty, is left out."""
+    used = {name.replace("_", " "): value for name, value in settings.items() if not _is_off(value)}
+    return ", ".join(_setting(name, value) for name, value in used.items())
+
+
+def _is_off(value: Any) -> bool:
+    return value is None or value is False or value in ("none", "", [], {})
+
+
+def _setting(name: str, value: Any) -> str:
+    if name == "models" and isinstance(value, dict):
+        return f"models ({', '.join(f'{model} {100 * share:.0f} %' for model, share in value.items())})"
+    return f"with {name}" if value is True else f"{name} {_cell(value)}"
 
 
 @cache
@@ -73,7 +82,9 @@ def _cell(value: Any) -> str:
     if isinstance(value, dict):
         return f"({settings_text(value)})"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_cell, value)) + "]"
+        return "(" + ", ".join(map(_cell, value)) + ")"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     return number(value) if value is None or isinstance(value, float) else str(value)
 
 

@@ -1,12 +1,12 @@
 """Colours, estimates and marks shared by all views."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from tsanalysis.core.intervals import PERCENT
-from tsanalysis.core.phrases import number
+from tsanalysis.core.phrases import digits_apart, number
 from tsanalysis.core.series import Floats
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def floats(values: Any) -> Floats:
 
 def estimate(value: float | None, low: float | None, high: float | None, unit: str = "") -> str:
     """A value, its unit and its 90 % interval, with enough digits to tell the ends apart."""
-    digits = next((count for count in range(3, 9) if number(low, count) != number(high, count)), 3)
+    digits = digits_apart(low, high, most=8)
     interval = f"{number(low, digits)} to {number(high, digits)}"
     return f"{number(value, digits)}{' ' + unit if unit else ''} ({PERCENT} interval {interval})"
 
@@ -42,7 +42,7 @@ def estimate(value: float | None, low: float | None, high: float | None, unit: s
 def sentence(text: str) -> str:
     """Text with a capital to open it, unless its first word is a symbol or a name such as x."""
     opening = text.split(" ", 1)[0].rstrip(".,:")
-    return text[0].upper() + text[1:] if opening.isalpha() and len(opening) > 1 else text
+    return text[0].upper() + text[1:] if opening.isalpha() and (len(opening) > 1 or text.startswith("a ")) else text
 
 
 def aligned(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -66,9 +66,30 @@ def label(name: str, most: int = 28) -> str:
     return literal(name if len(name) <= most else f"{name[: most // 2]}…{name[-((most - 1) // 2) :]}")
 
 
-def time_label(data: Mapping[str, Any]) -> str:
-    """For an axis of time, which a dated result counts from its origin."""
-    return literal(f"time ({data['unit']}{' since ' + data['origin'] if data['origin'] else ''})")
+def suits_log(values: Floats) -> bool:
+    """Whether these are counts whose usual highs and lows are so far apart that a linear axis hides the lows."""
+    seen = values[np.isfinite(values)]
+    if not (seen > 0).any() or seen.min() < 0 or np.mean(seen == 0) > 0.3:
+        return False
+    low, middle, high = np.quantile(seen[seen > 0], [0.05, 0.5, 0.98])
+    return bool(high / 20 > low and high - middle > 2.5 * (middle - low))
+
+
+def log_scale(ax: Axes, values: Floats, along: Literal["x", "y"] = "y") -> None:
+    """A logarithmic axis with plain numbers, which has a place for zero if the values need one."""
+    from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullFormatter
+
+    axis, set_scale = getattr(ax, f"{along}axis"), getattr(ax, f"set_{along}scale")
+    least, most = values[values > 0].min(), values[values > 0].max()
+    if (values == 0).any():
+        set_scale("symlog", linthresh=10 ** np.floor(np.log10(least)), linscale=0.5)
+        getattr(ax, f"set_{along}lim")(0, None)
+    else:
+        set_scale("log")
+        if most / 300 < least:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if most / 6 > least else AutoLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.7g}" if value < 1e6 else f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def mark_estimate(ax: Axes, data: Mapping[str, Any], name: str) -> None:

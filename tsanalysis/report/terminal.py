@@ -4,20 +4,19 @@ import textwrap
 
 from tsanalysis.core.phrases import number
 from tsanalysis.report import views
-from tsanalysis.report.findings import cautions, key_figures
+from tsanalysis.report.findings import cautions, key_figures, opening
 from tsanalysis.report.style import aligned, printable
 from tsanalysis.report.views import Data
-from tsanalysis.report.views.verdict import headline
 
 _WIDTH = 100
 _MARGIN = 24
 
 
 def analysis_text(data: Data) -> str:
-    """The verdict, the main estimates and the cautions."""
-    rows = [("Verdict", f"{headline(data['verdict'])}. {data['verdict']['reason']}"), *key_figures(data)]
+    """The opening of the report, the main estimates and the cautions."""
+    rows = [*opening(data), *key_figures(data)]
     rows += [("Note", note) for note in cautions(data)]
-    lines = [f"{printable(data['name'])}: {printable(views.summary(data['time_plot']))}"]
+    lines = [f"{printable(data.get('title', data['name']))}: {printable(views.summary(data['time_plot']))}"]
     lines += [
         textwrap.fill(
             printable(text), _WIDTH, initial_indent=f"  {name}".ljust(_MARGIN), subsequent_indent=" " * _MARGIN

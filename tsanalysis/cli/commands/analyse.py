@@ -1,6 +1,5 @@
 """`tsanalysis analyse`."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +44,7 @@ def command(
     one file also shows the links among its series.
     """
     from tsanalysis.cli.company import read_roles
-    from tsanalysis.core.files import is_folder
+    from tsanalysis.core.files import page_path
     from tsanalysis.reading.found import without_empty
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
@@ -63,17 +62,16 @@ def command(
     inputs = roles.studied if roles else batch_inputs(files[0] if len(files) == 1 else files, reading)
     again = command_line("analyse", files, options)
     stem = _stem(files)
-    target = output or f"{stem}-report.html"
     if not isinstance(inputs, Files) and len(without_empty(inputs)) == 1:
         (series,) = usable(without_empty(inputs), files[0])
-        is_inside = is_folder(target) or target.endswith(("/", os.sep))
-        page = Path(target, f"{stem}-report.html") if is_inside else Path(target)
+        page = page_path(output, stem)
         _run_one(
             series, settings | (roles.company(series) if roles else {}), None if no_report else page, again, as_json
         )
     else:
         from tsanalysis.cli.batch import run_batch
 
+        target = output or f"{stem}-report.html"
         folder = None if no_report and output is None else BatchFolder.at(target, stem, again, html=not no_report)
         together = len(files) == 1 and is_one_table(files[0])
         run_batch(inputs, settings, folder, again, as_json, roles, together, jobs=jobs, scheduler=scheduler)

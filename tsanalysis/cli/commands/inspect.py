@@ -6,6 +6,7 @@ import click
 
 from tsanalysis.cli.options import reading_options
 from tsanalysis.core.envelope import envelope
+from tsanalysis.core.phrases import time_text
 
 _VALUES_SHOWN = 6
 
@@ -48,7 +49,7 @@ def _described(item: Any, said: set[str]) -> list[str]:
 
     if hasattr(item, "reason"):
         return [f"{item.name}: cannot be used. {item.reason}"]
-    first, last = (time if isinstance(time, str) else f"{time:.10g}" for time in item.times_at([0, len(item) - 1]))
+    first, last = map(time_text, item.times_at([0, len(item) - 1]))
     opening = ", ".join("gap" if np.isnan(value) else f"{value:.8g}" for value in item.values[:_VALUES_SHOWN])
     return [
         f"{item.name}: {amount(item.observed, 'value')} and {amount(item.missing, 'gap')}, "

@@ -62,5 +62,5 @@ def command(system: str, output: str | None, no_report: bool, as_json: bool, **o
     if as_json:
         click.echo(envelope({**data, "report": report and str(report)}))
     else:
-        lines = [view.advice(data), view.summary(data), "", aligned(*view.table(data)), "", *data["notes"]]
+        lines = [view.headline(data), view.summary(data), "", aligned(*view.table(data)), "", *data["notes"]]
         click.echo("\n".join(lines) + (f"\nReport: {report}" if report else ""))

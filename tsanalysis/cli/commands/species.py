@@ -56,14 +56,14 @@ def command(source: str, output: str | None, no_report: bool, as_json: bool, **o
             ranking = ranking.beside(_observability(system, options))
     data = ranking.to_dict()
     if report:
-        from tsanalysis.report.page import render_results
+        from tsanalysis.report.result_page import render_result
 
         repeat = command_line("species", [source], options)
-        write_file(report, render_results(f"Species of {path.name}", _finding(data), [data], command=repeat))
+        write_file(report, render_result(data, repeat, f"Species of {path.name}"))
     if as_json:
         click.echo(envelope({**data, "report": report and str(report)}))
     else:
-        lines = [views.summary(data)] if ranking.reason else [_finding(data), "", text_table(data)]
+        lines = [views.summary(data)] if ranking.reason else [views.view_of(data).headline(data), "", text_table(data)]
         click.echo("\n".join([*lines, *data["notes"], *([f"Report: {report}"] if report else [])]))
 
 
@@ -96,12 +96,3 @@ def _observability(name: str, options: dict[str, Any]) -> dict[str, float]:
 
 def _chosen(name: str, options: dict[str, Any]) -> dict[str, Any]:
     return system_settings(name, **{key: options[key] for key in _CHOOSING})
-
-
-def _finding(data: dict[str, Any]) -> str:
-    if data["reason"]:
-        return "The data cannot rank these species."
-    best = 1 + next(place for place, each in enumerate(data["species"]) if each["ahead_of_next"] is not False)
-    if best == len(data["species"]):
-        return "The data do not single out a species to count."
-    return f"Count {' or '.join(data['ranking'][:best])} to learn most about the other species."

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from tsanalysis.benchmark.refusals import simulation_errors
-from tsanalysis.cli.options import READING, is_table, reading_options, refuse_options, refuse_reading, worker_options
+from tsanalysis.cli.options import TABLE, is_table, refuse_options, refuse_reading, table_options, worker_options
 from tsanalysis.cli.progress import progress_bar
 from tsanalysis.cli.repeat import command_line
 from tsanalysis.cli.system_options import system_options, system_settings
@@ -37,7 +37,7 @@ _MOST_ROWS = 40
 @click.option("--noise-kind", type=click.Choice(["gaussian", "lognormal", "poisson"]), help="[default: gaussian]")
 @click.option("--process-noise", type=float, help="Random kicks to the state, per square root of time.")
 @click.option("--seed", type=int, help="Fixes the noise.  [default: 0]")
-@reading_options
+@table_options
 @click.option("--diagram", type=click.Choice(["maxima", "minima", "samples"]), help="What the diagram shows.")
 @worker_options
 @click.option("--output", metavar="FILE", help="The report.  [default: <source>-sweep.html]")
@@ -78,7 +78,7 @@ def _measured(file: str, options: dict[str, Any]) -> dict[str, Any]:
     from tsanalysis.reading.read import read_all
 
     refuse_options(options, (*_RANGE, *_CHOOSING, *_OBSERVING), f"a system, and {file} is a table")
-    series = read_all(file, **{name: options[name] for name in READING})
+    series = read_all(file, **{name: options[name] for name in TABLE})
     if len(series) < 2:
         raise InputError(f"{file} holds one series. Name the column of treatments with --by, or use `analyse`.")
     if len(options["column"]) == 1:
@@ -131,7 +131,7 @@ def _text(data: dict[str, Any]) -> str:
     from tsanalysis.report.views import sweep as view
 
     header, rows = view.table(data)
-    lines = [view.first_chaos(data), view.tally(data), *data["notes"]]
+    lines = [view.headline(data), view.tally(data), *data["notes"]]
     if len(rows) <= _MOST_ROWS:
         lines += ["", aligned(header, rows)]
     return "\n".join(lines)

@@ -18,12 +18,14 @@ _MARGIN = 17
 @click.command("systems")
 @click.argument("name", required=False)
 @system_options
-@click.option("--no-facts", is_flag=True, help="Leave out what has to be computed.")
+@click.option(
+    "--no-facts", is_flag=True, help="Give the equations and parameters alone; without NAME, of every system."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
 def command(name: str | None, no_facts: bool, as_json: bool, **chosen: Any) -> None:
-    """List the simulated systems, with their parameters and what their equations imply.
+    """List the simulated systems, or give one's parameters and what its equations imply.
 
-    NAME picks one system, or a Python file that defines SYSTEM. Each ± is a 90 % interval.
+    NAME is a system, or a Python file that defines SYSTEM. Each ± is a 90 % interval.
     """
     from simulators.catalogue import system_names
     from simulators.facts.summary import definition, derived
@@ -31,6 +33,9 @@ def command(name: str | None, no_facts: bool, as_json: bool, **chosen: Any) -> N
 
     if name is None and any(chosen.values()):
         raise InputError(f"Name the system that these options are for: {', '.join(system_names())}.")
+    if name is None and not (as_json or no_facts):
+        _list()
+        return
     entries = []
     for each in system_names() if name is None else [name]:
         settings = system_settings(each, **chosen)
@@ -45,6 +50,16 @@ def command(name: str | None, no_facts: bool, as_json: bool, **chosen: Any) -> N
             _show(fact for fact in facts if fact.applies or name is not None)
     if as_json:
         click.echo(envelope({"systems": entries}, indent=1))
+
+
+def _list() -> None:
+    from simulators.catalogue import get_system, system_names
+
+    names = system_names()
+    for name in names:
+        system = get_system(name)
+        click.echo(f"{name.ljust(max(map(len, names)))}  {system.kind:<5}  {system.about}")
+    click.echo("\nFor one system's parameters and facts: tsanalysis systems NAME", err=True)
 
 
 def _show(facts: Iterable[Any]) -> None:

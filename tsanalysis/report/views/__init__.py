@@ -3,7 +3,8 @@
 A view defines:
 
 - `KIND`: the kind of result that it presents. Stored results name it, so it never changes, as a module's name may;
-- `TITLE`, and `ABOUT`: one or two sentences on how to read the figure;
+- `TITLE`, and `ABOUT`: one or two sentences on how to read the figure. Where those depend on what the figure holds,
+  `about(data)` takes its place;
 - `summary(data) -> str`: the finding in a sentence. It is not called while `data["reason"]` is set, unless the view
   sets `WORDS_ITS_REASON = True`;
 - `draw(data, ax)`: the main figure;
@@ -11,7 +12,9 @@ A view defines:
   is drawn whenever it has no reason;
 - optionally `MORE_FIGURES` (further functions like `draw`), `PROJECTION` ("3d") and `table(data) -> (header, rows)`;
 - optionally `parts(data)`: the results within this one whose figures follow its own;
-- optionally `headline(data)`: the finding in a line, for a page that holds this result alone.
+- optionally `headline(data)`: the finding in a line, and `page_title(data)`, for a page that holds this result alone;
+- optionally `lead(data)`: plain sentences for the opening of an analysis, and `has_news(data)`, which is False where
+  the tool ran and found nothing.
 """
 
 from collections.abc import Mapping
@@ -59,3 +62,17 @@ def drawable(data: Data) -> bool:
     if hasattr(view, "CURVE"):
         return bool(data[view.CURVE])
     return view.drawable(data) if hasattr(view, "drawable") else not data.get("reason")
+
+
+def caption(data: Data) -> str:
+    """How to read the result's figures."""
+    view = view_of(data)
+    return view.about(data) if hasattr(view, "about") else view.ABOUT
+
+
+def has_news(data: Data) -> bool:
+    """Whether the tool found something."""
+    view = view_of(data)
+    if hasattr(view, "has_news"):
+        return view.has_news(data)
+    return not data.get("reason")

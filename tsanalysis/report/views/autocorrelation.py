@@ -5,7 +5,13 @@ from tsanalysis.report.views import Data
 
 KIND = "autocorrelation"
 TITLE = "Autocorrelation"
-ABOUT = "How alike values are at each distance in time. White noise stays within the grey band nine times in ten."
+_THINNEST_BAND = 0.005
+
+
+def about(data: Data) -> str:
+    visible = data["band"] > _THINNEST_BAND
+    band = "the grey band" if visible else f"{data['band']:.2g} of zero"
+    return f"How alike values are at each distance in time. White noise stays within {band} nine times in ten."
 
 
 def summary(data: Data) -> str:

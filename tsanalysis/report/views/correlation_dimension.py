@@ -8,10 +8,14 @@ from tsanalysis.report.views import Data
 KIND = "correlation_dimension"
 CURVE = "radii"
 TITLE = "Correlation dimension"
-ABOUT = (
-    "Each curve is one embedding dimension. On an attractor the slopes share a plateau (shaded), whose height is the "
-    "dimension. For noise each new coordinate raises the slope."
-)
+
+
+def about(data: Data) -> str:
+    shaded = " (shaded)" if data["region"] else ""
+    return (
+        f"Each curve is one embedding dimension. On an attractor the slopes share a plateau{shaded}, whose height is "
+        "the dimension. For noise each new coordinate raises the slope."
+    )
 
 
 def summary(data: Data) -> str:

@@ -11,23 +11,41 @@ from tsanalysis.report.views import Data
 
 KIND = "free_run"
 TITLE = "Free run beside the data"
-ABOUT = (
-    "The model (orange) runs on from the end of the data (blue), with no further observation to correct it. It should "
-    "trace the same shapes; it cannot be expected to keep time with the system."
-)
 WORDS_ITS_REASON = True
 _SOURCES = (("model", ORANGE), ("data", BLUE))
 VERDICTS = {
     "chaotic": "reproduces the data's attractor, and is chaotic.",
     "regular": "reproduces the data's cycle, and is not chaotic.",
     "input-driven": "reproduces the data when it is given the inputs.",
-    "noise-driven": "resembles the data only when driven by noise. No rule was found that does so by itself.",
+    "noise-driven": "resembles the data only when driven by noise. No rule that forecasts as well does so by itself.",
 }
+SCALES = {"log": "logarithms", "sqrt": "square roots"}
 _BEHAVIOURS = {
     "chaotic": "is chaotic",
     "regular": "is periodic or quasiperiodic",
     "input-driven": "follows its inputs",
 }
+
+
+def about(data: Data) -> str:
+    if not data["curves"]:
+        return ""
+    shaken = " It is shaken by its own one-step errors, drawn at random." if _is_driven(data) else ""
+    aim = "A valid model would trace" if data["reason"] else "It should trace"
+    scale = SCALES.get(data.get("transform", "none"))
+    return (
+        f"The model (orange) runs on from the end of the data (blue), with no further observation to correct it."
+        f"{shaken} {aim} the same shapes, though not keep time with the system."
+        + (
+            f" Spectra and return maps are compared on {scale}, range on both scales, and peaks in the data's units."
+            if scale
+            else ""
+        )
+    )
+
+
+def _is_driven(data: Data) -> bool:
+    return bool(data.get("driven") or data["behaviour"] == "noise-driven")
 
 
 def summary(data: Data) -> str:
@@ -84,13 +102,16 @@ def _draw_portrait(data: Data, ax: Axes) -> None:
 
 
 def _draw_spectrum(data: Data, ax: Axes) -> None:
-    curves = data["curves"]
+    curves, scale = data["curves"], SCALES.get(data.get("transform", "none"))
     for source, colour in _SOURCES if curves else ():
         if power := curves[source].get("spectrum"):
             frequencies = np.linspace(0, 0.5 / curves["step"], len(power))
             shown = frequencies * curves["step"] * curves["cycle"] <= 5
             ax.plot(frequencies[shown], floats(power)[shown], color=colour, label=source)
-            ax.set(xlabel=f"frequency (cycles per {data['unit']})", ylabel="share of power")
+            ax.set(
+                xlabel=f"frequency (cycles per {data['unit']})",
+                ylabel="share of power" + (f", of the {scale}" if scale else ""),
+            )
             _legend(ax)
 
 

@@ -6,11 +6,16 @@ from tsanalysis.report.views import Data
 
 KIND = "lyapunov"
 TITLE = "Lyapunov exponents"
-ABOUT = (
-    "A positive exponent is the rate at which small differences grow. Local exponents over L steps settle on the "
-    "spectrum as L grows; the shading is their spread over the attractor. The estimates from each window length are "
-    "drawn larger where their fits are better."
-)
+
+
+def about(data: Data) -> str:
+    local = (
+        " Local exponents over L steps settle on the spectrum as L grows; the shading is their spread over the "
+        "attractor."
+    )
+    windows = " The estimates from each window length are drawn larger where their fits are better."
+    growth = "A positive exponent is the rate at which small differences grow."
+    return growth + local * bool(data["lengths"]) + windows * bool(data["candidates"])
 
 
 def summary(data: Data) -> str:
@@ -43,7 +48,7 @@ def draw(data: Data, ax: Axes) -> None:
 
 
 def _draw_candidates_too(data: Data, ax: Axes) -> None:
-    if data["lengths"]:
+    if data["lengths"] and data["candidates"]:
         _candidates(data, ax)
 
 

@@ -18,7 +18,11 @@ def drawable(data: Data) -> bool:
     return True
 
 
-def advice(data: Data) -> str:
+def page_title(data: Data) -> str:
+    return f"A census of {data['system']}"
+
+
+def headline(data: Data) -> str:
     """What to do, in a sentence."""
     if data["reason"]:
         return (

@@ -11,7 +11,7 @@ KIND = "prediction"
 TITLE = "Predictability"
 ABOUT = (
     "Local polynomials learn on the first two thirds of the series and predict the rest. An error of 1 is no better "
-    "than guessing the mean. Where they beat the linear model, the dynamics are nonlinear."
+    "than guessing the mean. Where they beat the linear model, the dynamics are nonlinear or change with time."
 )
 
 

@@ -1,17 +1,16 @@
 """The state that a series settles into."""
 
+from functools import partial
+
 import numpy as np
 
 from tsanalysis.core.phrases import duration, number
 from tsanalysis.report.style import BLUE, GREY, RED, SKY, Axes, estimate, floats, literal
+from tsanalysis.report.time_axis import from_first_sample
 from tsanalysis.report.views import Data
 
 KIND = "regime"
 TITLE = "Regime"
-ABOUT = (
-    "The shaded band is the range of the series, and the dots are its crossings of the Poincaré section. After any "
-    "transient, a cycle leaves level rows of dots, chaotic bands leave stripes, and chaos or noise fills the range."
-)
 WORDS_ITS_REASON = True
 
 
@@ -25,6 +24,18 @@ def label(data: Data) -> str:
     if kind == "cycle":
         return f"cycle of period {data['period']}"
     return f"{data['bands']} chaotic bands" if kind == "bands" else kind or "undetermined"
+
+
+def about(data: Data) -> str:
+    outline = data["outline"]
+    band = np.nanmax(floats(outline["high"]) - floats(outline["low"]), initial=0) > 0
+    text = "The pale band is the range of the series in each stretch." if band else "The pale line is the series."
+    if not outline["crossings"]:
+        return text
+    return (
+        f"{text} The dots are its crossings of the Poincaré section. After any transient, a cycle leaves level rows "
+        "of dots, chaotic bands leave stripes, and chaos or noise fills the range."
+    )
 
 
 def summary(data: Data) -> str:
@@ -59,18 +70,19 @@ def _count(amount: float, thing: str) -> str:
 
 def draw(data: Data, ax: Axes) -> None:
     outline = data["outline"]
-    times, low, high = (floats(outline[name]) for name in ("times", "low", "high"))
+    placed = partial(from_first_sample, ax, data["unit"], outline)
+    crossings, transient = placed(outline["crossing_times"]), placed([0, data["transient"] * outline["step"]])
+    times, low, high = placed(outline["times"]), floats(outline["low"]), floats(outline["high"])
     ax.fill_between(times, low, high, color=SKY, alpha=0.3, linewidth=0)
     ax.plot(times, low, times, high, color=SKY, linewidth=0.9)
-    ax.plot(floats(outline["crossing_times"]), floats(outline["crossings"]), ".", color=BLUE, markersize=3)
+    ax.plot(crossings, floats(outline["crossings"]), ".", color=BLUE, markersize=3)
     if data["level"] is not None:
         ax.axhline(data["level"], color=RED, linestyle="--", linewidth=1, label="level at rest")
         if np.nanmax(high) - np.nanmin(low) < 1e-6 * abs(data["level"]):
             ax.set_ylim(*sorted((0.9 * data["level"], 1.1 * data["level"])))
     if data["transient"]:
-        ax.axvspan(0, data["transient"] * outline["step"], color=GREY, alpha=0.2, linewidth=0, label="transient")
+        ax.axvspan(*transient, color=GREY, alpha=0.2, linewidth=0, label="transient")
     if data["transient"] or data["level"] is not None:
         ax.legend(loc="upper right")
     ax.set_title(f"Regime: {label(data)}")
-    ax.set_xlabel(f"time from the first sample ({literal(data['unit'])})")
     ax.set_ylabel(literal(data["name"]))

@@ -4,8 +4,9 @@ from itertools import cycle
 from typing import Any
 
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import GREY, PALETTE, Axes, floats, literal
+from tsanalysis.report.style import GREY, PALETTE, Axes, floats, literal, sentence
 from tsanalysis.report.views import Data
+from tsanalysis.report.views.free_run import SCALES
 
 KIND = "residual_tests"
 TITLE = "One-step errors"
@@ -16,12 +17,14 @@ WORDS_ITS_REASON = True
 def summary(data: Data) -> str:
     if data["reason"]:
         return f"No test is needed: {data['reason']}."
-    size = f"The errors are {number(100 * data['error'], 2)} % of the series' standard deviation"
+    scale = SCALES.get(data.get("transform", "none"))
+    size = f"the errors are {number(100 * data['error'], 2)} % of the series' standard deviation"
+    size = f"On {scale}, {size}" if scale else sentence(size)
     if data["passed"]:
         return f"{size}, and the tests, taken together, find no pattern in them."
     if data["error"] < 0.01:
         return f"{size}. They are correlated, as is usual for clean data, where they are the polynomial's own misfit."
-    return f"{size}. They are correlated, so the model misses some of the structure in the data."
+    return f"{size}. They are not independent, so the model misses some of the structure in the data."
 
 
 def draw(data: Data, ax: Axes) -> None:

@@ -7,13 +7,20 @@ from tsanalysis.report.views import Data
 KIND = "return_map"
 CURVE = "current"
 TITLE = "Return map"
-ABOUT = (
-    "Each crossing of the section against the one before. A few spots mean a cycle, a thin folded curve means chaos "
-    "in few dimensions, and a cloud means noise or more dimensions. Where the curve meets the diagonal an orbit closes "
-    "after one loop; it is stable if the slope there lies between -1 and 1."
-)
 _LISTED = 5
 _QUANTITY = {"maxima": "maximum", "minima": "minimum", "samples": "value"}
+
+
+def about(data: Data) -> str:
+    text = (
+        "Each crossing of the section against the one before. A few spots mean a cycle, a thin folded curve means "
+        "chaos in few dimensions, and a cloud means noise or more dimensions."
+    )
+    closing = (
+        " Where the curve meets the diagonal an orbit closes after one loop; it is stable if the slope there lies "
+        "between -1 and 1."
+    )
+    return text + closing * bool(data["branches"])
 
 
 def summary(data: Data) -> str:

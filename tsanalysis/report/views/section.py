@@ -4,14 +4,11 @@ from typing import Any
 
 from tsanalysis.core.phrases import duration, number
 from tsanalysis.report.style import BLUE, GREY, ORANGE, PURPLE, RED, SKY, Axes, floats, literal
+from tsanalysis.report.time_axis import from_first_sample
 from tsanalysis.report.views import Data
 
 KIND = "section"
 TITLE = "Poincaré section"
-ABOUT = (
-    "Dots mark where the orbit crosses the section, once per loop. Each candidate is charged for a thick return map, "
-    "irregular return times, the small turns that it grazes and the turns that it skips; the shortest bar wins."
-)
 _SHOWN_CANDIDATES = 8
 
 
@@ -26,6 +23,16 @@ def describe(cut: Data) -> str:
         return f"{kind} {'above' if kind == 'maxima' else 'below'} {number(threshold, 4)}"
     swing = cut.get("swing") or cut.get("settings", {}).get("least_swing")
     return f"{kind} that swing by {number(swing)}" if swing else f"all {kind}"
+
+
+def about(data: Data) -> str:
+    if data["kind"] == "samples":
+        return "The first values of the series, each of which counts as a crossing."
+    scores = (
+        " Each candidate is charged for a thick return map, irregular return times, the small turns that it grazes and "
+        "the turns that it skips; the shortest bar wins."
+    )
+    return "Dots mark where the orbit crosses the section, once per loop." + scores * (len(data["candidates"]) > 1)
 
 
 def summary(data: Data) -> str:
@@ -48,11 +55,16 @@ def summary(data: Data) -> str:
 def draw(data: Data, ax: Axes) -> None:
     excerpt = data["excerpt"]
     heights = floats(excerpt["heights"])
-    ax.plot(floats(excerpt["times"]), floats(excerpt["values"]), color=BLUE, linewidth=0.9)
-    ax.plot(floats(data["times"][: len(heights)]), heights, "o", color=RED, markersize=4, label=describe(data))
+    crossings = from_first_sample(ax, data["unit"], excerpt, data["times"][: len(heights)])
+    ax.plot(
+        from_first_sample(ax, data["unit"], excerpt, excerpt["times"]),
+        floats(excerpt["values"]),
+        color=BLUE,
+        linewidth=0.9,
+    )
+    ax.plot(crossings, heights, "o", color=RED, markersize=4, label=describe(data))
     if data["threshold"] is not None and data["settings"].get("normal") is None:
         ax.axhline(data["threshold"], color=RED, linestyle="--", linewidth=1)
-    ax.set_xlabel(f"time from the first sample ({literal(data['unit'])})")
     ax.set_ylabel(literal(data["name"]))
     ax.margins(y=0.15)
     ax.legend(loc="upper right", borderaxespad=0, frameon=False)

@@ -15,6 +15,15 @@ ABOUT = (
 )
 
 
+def headline(data: Data) -> str:
+    if data["reason"]:
+        return "The data cannot rank these species."
+    best = 1 + next(place for place, each in enumerate(data["species"]) if each["ahead_of_next"] is not False)
+    if best == len(data["species"]):
+        return "The data do not single out a species to count."
+    return f"Count {' or '.join(data['ranking'][:best])} to learn most about the other species."
+
+
 def summary(data: Data) -> str:
     species = data["species"]
     joints = {True: ", then ", False: ", level with ", None: "."}

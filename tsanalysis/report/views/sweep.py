@@ -59,7 +59,11 @@ def tally(data: Data) -> str:
     return f"{values} of {data['parameter']}: {found}."
 
 
-def first_chaos(data: Data) -> str:
+def page_title(data: Data) -> str:
+    return f"{data['name']} across {data['parameter']}"
+
+
+def headline(data: Data) -> str:
     """Where chaos is found, and where it is in doubt."""
     open_cases = sum(point["verdict"] == "undetermined" == state(point) for point in data["points"])
     unknown = f" At {open_cases} value{'' if open_cases == 1 else 's'} the data cannot tell." if open_cases else ""

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tsanalysis.core.phrases import moment
 from tsanalysis.report.style import BLUE, GREY, Axes, estimate, floats, literal, mark_estimate
+from tsanalysis.report.time_axis import on_time_axis
 from tsanalysis.report.views import Data
 from tsanalysis.verdict.result import NOT_WEIGHED, STRONG
 
@@ -12,7 +14,7 @@ KIND = "verdict"
 TITLE = "Verdict"
 ABOUT = (
     "Local exponents show when small differences grew (above zero) and when they died away. "
-    "Their long-run mean is the largest Lyapunov exponent, which is positive in chaos."
+    "The largest Lyapunov exponent is the long-run rate, and is positive in chaos."
 )
 WORDS_ITS_REASON = True
 
@@ -45,10 +47,24 @@ def doubtful_calls(chances: Sequence[float]) -> str:
 
 
 def summary(data: Data) -> str:
-    text = f"{headline(data)}. {data['reason']}"
-    if data["value"] is not None:
-        text += f" Largest exponent {estimate(data['value'], data['low'], data['high'], 'per ' + data['unit'])}."
-    return f"{text} Method: {METHODS[data['method']]}."
+    return f"{headline(data)}. {data['reason']}{_exponent(data)} Method: {METHODS[data['method']]}."
+
+
+def without_reason(data: Data) -> str:
+    """The label, the times that it is about, and the exponent."""
+    ends = [moment(data[end], data["unit"]) for end in ("start", "end") if data.get(end) is not None]
+    return f"{headline(data)}{', for ' if ends else ''}{' to '.join(ends)}.{_exponent(data)}"
+
+
+def _exponent(data: Data) -> str:
+    if data["value"] is None:
+        return ""
+    return f" Largest exponent {estimate(data['value'], data['low'], data['high'], 'per ' + data['unit'])}."
+
+
+def has_news(data: Data) -> bool:
+    """Without a figure, the opening of the report has said it all."""
+    return drawable(data)
 
 
 def drawable(data: Data) -> bool:
@@ -58,12 +74,11 @@ def drawable(data: Data) -> bool:
 def draw(data: Data, ax: Axes) -> None:
     local = floats(data["local"])
     timed = len(data["times"]) == len(local)
-    times = floats(data["times"]) if timed else np.arange(len(local))
+    ax.set_xlabel("position")
+    times = on_time_axis(ax, data, data["times"]) if timed else np.arange(len(local))
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.plot(times, local, color=BLUE, linewidth=1, marker="." if len(local) <= 300 else "", label="local exponent")
     if data["value"] is not None:
         mark_estimate(ax, data, "largest exponent")
-    since = f" since {data['origin']}" if data["origin"] else ""
-    ax.set_xlabel(literal(f"time ({data['unit']}{since})") if timed else "position")
     ax.set_ylabel(literal(f"exponent (per {data['unit']})"))
     ax.legend()

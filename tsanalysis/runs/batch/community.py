@@ -29,10 +29,15 @@ def community(
     mark = fingerprint(len(drivers), *contents(found))
     if saved := store.get(_KEY, mark):
         return dict(saved)
-    table = {item.name: item for item in found}
+    table = {_title(item): item for item in found}
+    outside = [name for name in map(_title, drivers) if name in table]
     try:
-        data = links(table, drivers=[item.name for item in drivers if item.name in table], progress=progress).to_dict()
+        data = links(table, drivers=outside, progress=progress).to_dict()
     except InputError as error:
         return Links(reason=str(error).rstrip(".")).to_dict()
     store.put(_KEY, mark, data)
     return data
+
+
+def _title(item: Found) -> str:
+    return getattr(item, "title", item.name)

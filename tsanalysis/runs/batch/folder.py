@@ -42,6 +42,11 @@ class BatchFolder:
         """The file of saved results."""
         return self.path / "results.sqlite"
 
+    @property
+    def way_back(self) -> str | None:
+        """The address of the index from the page of a series."""
+        return ("../" if self.index.parent == self.path else "../../") + self.index.name if self.index else None
+
     def write_summaries(self, rows: Sequence[Data]) -> None:
         """Write the tables, and the index if there are pages."""
         write_file(self.path / "summary.csv", summary_csv(rows), is_our_summary)

@@ -12,7 +12,7 @@ from typing import Any
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.files import is_absent, is_folder, real_path, user_path
 from tsanalysis.core.series import is_pandas
-from tsanalysis.reading.found import Found, Unreadable, series_as_asked, with_distinct_names
+from tsanalysis.reading.found import Found, Unreadable, in_stretch, series_as_asked, with_distinct_names
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.read import find_series
 from tsanalysis.reading.several import own_name
@@ -93,14 +93,14 @@ def batch_inputs(data: Any, options: Options) -> list[Found] | Files:
         raise InputError(
             "Pass a DataFrame, files, a folder, or a dict or list of series. For one series use ts.analyse."
         )
-    if replace(options, step=None, combine=None) != Options():
-        raise InputError("Of the reading options, only step and combine apply to a dict or list of series.")
+    if replace(options, step=None, combine=None, between=None) != Options():
+        raise InputError("Of the reading options, only step, combine and between apply to a dict or list of series.")
     return with_distinct_names(_as_found(str(name), series, options) for name, series in named)
 
 
 def _as_found(name: str, series: Any, options: Options) -> Found:
     try:
-        return replace(series_as_asked(series, options), name=name)
+        return in_stretch(replace(series_as_asked(series, options), name=name), options)
     except InputError as error:
         return Unreadable(name, str(error))
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from tsanalysis.core.errors import InputError
+from tsanalysis.core.errors import InputError, suggestion
 from tsanalysis.core.files import write_file
 from tsanalysis.core.progress import Progress
 from tsanalysis.core.series import Series
@@ -17,7 +17,7 @@ from tsanalysis.core.threads import thread_count
 from tsanalysis.reading.found import Found, Unreadable
 from tsanalysis.reading.options import Options
 from tsanalysis.reading.roles import Roles
-from tsanalysis.report.batch_table import COLUMNS, summary_row
+from tsanalysis.report.batch_table import summary_frame, summary_row
 from tsanalysis.runs.batch.community import community
 from tsanalysis.runs.batch.folder import BatchFolder, page_name
 from tsanalysis.runs.batch.inputs import Files, batch_inputs, contents, is_one_table
@@ -53,11 +53,12 @@ def analyse_many(
     and `scheduler` the address or Client of a Dask cluster. `output` is a folder for the reports and summaries, where
     results are saved as they finish: the same call then does only what is missing.
     """
-    import pandas as pd
-
     reading = [option.name for option in fields(Options)]
     if unknown := sorted(set(options) - {*reading, *_SETTINGS}):
-        raise InputError(f"There is no option {unknown[0]!r}. Choose from {', '.join([*reading, *_SETTINGS])}.")
+        names = [*reading, *_SETTINGS]
+        raise InputError(
+            f"There is no option {unknown[0]!r}.{suggestion(unknown[0], names)} Choose from {', '.join(names)}."
+        )
     settings = checked_settings({name: options.pop(name, None) for name in _SETTINGS})
     inputs = batch_inputs(data, Options.checked(**options))
     folder = None if output is None else BatchFolder.at(output, "Many series", None)
@@ -66,8 +67,7 @@ def analyse_many(
         batch.run(
             inputs, jobs=None if scheduler is not None and jobs == 1 else jobs, scheduler=scheduler, progress=progress
         )
-    numeric = dict.fromkeys(("p_chaos", "lyapunov", "lyapunov_low", "lyapunov_high", "step"), float)
-    table = pd.DataFrame(batch.rows, columns=COLUMNS).astype(numeric | {"n": "Int64", "missing": "Int64"})
+    table = summary_frame(batch.rows)
     return table if folder else table.drop(columns="page")
 
 
@@ -105,7 +105,7 @@ class Batch:
         if jobs is None and scheduler is None:
             jobs = max(min(thread_count(), total // _SERIES_PER_WORKER, _MOST_WORKERS_UNASKED), 1)
         pages = self.folder is not None and self.folder.index is not None
-        work = partial(_analyse, self.settings, pages, self.folder.command if self.folder else None)
+        work = partial(_analyse, self.settings, self.folder if pages else None)
         with closing(run_tasks(work, self._missing(inputs, pages), jobs=jobs, scheduler=scheduler)) as results:
             for task, result in results:
                 self._finish(task, result)
@@ -132,7 +132,7 @@ class Batch:
                 self._record(place, {"name": item.name, "error": item.reason}, None)
                 continue
             saved = self.store.get(item.name, self._marks[place]) if self.store else None
-            if saved and (not pages or "error" in saved["entry"] or self._has_page(saved["page"])):
+            if saved and (not pages or "error" in saved["entry"] or self._has_page(saved)):
                 self.reused += 1
                 self._record(place, saved["entry"], saved["page"] if pages else None)
             else:
@@ -146,15 +146,19 @@ class Batch:
             self.store.discard(name)
             write_file(self.folder.path / (page := page_name(name)), html)
         if self.store and (not isinstance(result, Failure) or result.lasting):
-            self.store.put(name, task.mark, {"entry": entry, "page": page})
+            self.store.put(
+                name, task.mark, {"entry": entry, "page": page, "index": self.folder and self.folder.way_back}
+            )
         self._record(task.place, entry, page)
 
     def _record(self, place: int, entry: Entry, page: str | None) -> None:
         self.rows[place] = summary_row(entry) | {"page": page}
         self.done += 1
 
-    def _has_page(self, page: str | None) -> bool:
-        return bool(page and self.folder and (self.folder.path / page).is_file())
+    def _has_page(self, saved: Entry) -> bool:
+        """One that still leads back to the index."""
+        folder, page = self.folder, saved["page"]
+        return bool(page and folder and saved.get("index") == folder.way_back and (folder.path / page).is_file())
 
     def _fingerprint(self, series: Series) -> str:
         return fingerprint(self.settings, *contents([series]), *self._company_mark)
@@ -166,10 +170,10 @@ class Batch:
         return [fingerprint(len(self.roles.sites), *contents([*self.roles.sites, *self.roles.outside]))]
 
 
-def _analyse(settings: dict[str, Any], page: bool, command: str | None, task: _Task) -> tuple[Entry, str | None]:
-    entry = analyse(task.series, **settings, **task.company).to_dict()
-    if not page:
+def _analyse(settings: dict[str, Any], folder: BatchFolder | None, task: _Task) -> tuple[Entry, str | None]:
+    entry = analyse(task.series.titled(), **settings, **task.company).to_dict() | {"name": task.series.name}
+    if not folder:
         return entry, None
     from tsanalysis.report.analysis_page import render_analysis
 
-    return entry, render_analysis(entry, command)
+    return entry, render_analysis(entry, folder.command, index=folder.way_back)

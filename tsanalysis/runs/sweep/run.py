@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from functools import partial
 from numbers import Real
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,6 @@ import numpy as np
 from tsanalysis.core.errors import InputError
 from tsanalysis.core.result import Result
 from tsanalysis.core.series import Floats, SeriesLike
-from tsanalysis.report import views
 from tsanalysis.runs.runner import Failure, run_tasks
 from tsanalysis.runs.sweep.point import DIAGRAMS, Point, Reading, examine
 
@@ -26,6 +23,8 @@ _WORTH_WORKERS = 32
 
 class Sweep(Result, kind="sweep"):
     """A point for each value of `parameter`. `diagram` says whether their heights are maxima, minima or samples."""
+
+    ROWS = "points"
 
     name: str
     parameter: str
@@ -51,17 +50,6 @@ class Sweep(Result, kind="sweep"):
     def exponents(self) -> Floats:
         """The largest exponent from the data at each value, NaN where they support none."""
         return np.array([point.exponent for point in self.points], dtype=float)
-
-    def report(self, path: str | os.PathLike[str], *, command: str | None = None) -> Path:
-        """Write the diagram and its table as one HTML page. `command` is shown as the way to repeat the run."""
-        from tsanalysis.core.files import write_file
-        from tsanalysis.report.page import render_results
-
-        data = self.to_dict()
-        finding = views.view_of(data).first_chaos(data)
-        return write_file(
-            path, render_results(f"{self.name} across {self.parameter}", finding, [data], command=command)
-        )
 
 
 def sweep(

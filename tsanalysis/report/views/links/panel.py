@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tsanalysis.report.style import PALETTE, Axes, floats, label, time_label
+from tsanalysis.report.style import PALETTE, Axes, floats, label
+from tsanalysis.report.time_axis import on_time_axis
 from tsanalysis.report.views import Data
 
 KIND = "panel"
@@ -18,8 +19,7 @@ def draw(data: Data, ax: Axes) -> None:
     for place, (times, values) in enumerate(zip(data["times"], data["values"], strict=True)):
         heights = floats(values)
         heights = 0.9 * ((heights - np.nanmin(heights)) / (np.nanmax(heights) - np.nanmin(heights)) - 0.5) - place
-        few = len(heights) <= 150
+        few, times = len(heights) <= 150, on_time_axis(ax, data, times)
         ax.plot(times, heights, ".-", color=PALETTE[place % len(PALETTE)], lw=1 if few else 0.6, ms=3 if few else 0.6)
     ax.set_yticks(-np.arange(len(data["names"])), [label(name, 12) for name in data["names"]], fontsize=8)
-    ax.set_xlabel(time_label(data))
     ax.set_title(TITLE)

@@ -12,12 +12,6 @@ from tsanalysis.report.views.links.link import COLOURS, claim, lag_text, p_text,
 
 KIND = "links"
 TITLE = "Who helps to predict whom"
-ABOUT = (
-    "An arrow says that the cause helps to predict the effect beyond the effect's own past, the season, the trend and "
-    "the other series. Its width is the strength: the share of squared error that the cause removes. A missing arrow "
-    f"does not rule a link out. Each response curve has its {PERCENT} interval, and dots for what the rest of the "
-    "model leaves of the data."
-)
 _MOST_NAMED, _MOST_CURVES, _MOST_NODES = 3, 40, 20
 
 
@@ -30,6 +24,18 @@ def headline(data: Data) -> str:
     arrows = [f"{link['cause']} → {link['effect']}" for link in found[:_MOST_NAMED]]
     more = f" and {len(found) - _MOST_NAMED:,} more" if len(found) > _MOST_NAMED else ""
     return f"{len(found):,} link{'s' * (len(found) > 1)}: {', '.join(arrows)}{more}."
+
+
+def about(data: Data) -> str:
+    meaning = "helps to predict the effect beyond the effect's own past, the season, the trend and the other series"
+    strength = "the share of squared error that the cause removes"
+    if not _found(data):
+        return f"A link would say that the cause {meaning}. Its strength is {strength}."
+    return (
+        f"An arrow says that the cause {meaning}. Its width is the strength: {strength}. A missing arrow does not "
+        f"rule a link out. Each response curve has its {PERCENT} interval, and dots for what the rest of the model "
+        "leaves of the data."
+    )
 
 
 def summary(data: Data) -> str:

@@ -1,0 +1,1 @@
+"""Results that were stored as JSON, by this or any earlier release."""
