@@ -25,7 +25,8 @@ def about(data: Data) -> str:
         return cloud
     line = "" if data["curved"] else " The line is the fitted feedback, with that error allowed for."
     delayed = " Delayed feedback shows against the count one step earlier." if data["feedback"] == "delayed" else ""
-    return cloud + line + delayed
+    apart = " A line holds part of both feedbacks, which the table gives apart, so the slopes differ." if line else ""
+    return cloud + line + delayed + apart
 
 
 def summary(data: Data) -> str:
