@@ -83,6 +83,14 @@ def test_the_fundamental_is_given_though_an_overtone_is_stronger():
     assert "3 unequal swings of 9.5" in view.lead(found.to_dict())
 
 
+@pytest.mark.parametrize("run", range(8))
+def test_one_pulse_a_turn_is_not_said_to_be_several_swings(run):
+    walk = np.random.default_rng(run).normal(size=1000).cumsum()
+    found = ts.cycle(4 * (np.arange(1000) / 57.3 % 1 < 0.1) + 0.3 * walk)
+    assert found.strongest == found.period == pytest.approx(57.3, rel=0.01)
+    assert "unequal" not in view.lead(found.to_dict())
+
+
 @pytest.mark.parametrize(("annual", "least", "most"), [(1, 15, 24), (0, 0, 2)])
 def test_two_peaks_a_year_are_a_season_where_they_are_unequal(annual, least, most):
     runs = (
@@ -183,6 +191,9 @@ def test_sunspots_drift():
 def test_real_censuses():
     measles = ts.cycle(ts.read(SHARED / "measles_london.csv"))
     assert (measles.period, measles.strongest) == pytest.approx((730.5, 365.25), rel=0.005)
+    # The school terms give the clearest peak, but only a fiftieth of the cycle.
+    early = ts.cycle(ts.read(SHARED / "measles_london.csv").between(end="1962-07-06"))
+    assert early.period == pytest.approx(730.5, rel=0.005) and early.strongest > 360
     lake = ts.read_all(SHARED / "lake_plankton.csv")
     for found in (ts.cycle(lake[name]) for name in ("Temp", "Diatoms", "Greens", "Unicells")):
         assert 11.8 < found.low <= 12 <= found.high < 12.2 and found.keeps_time

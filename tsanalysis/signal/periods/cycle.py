@@ -20,6 +20,7 @@ from tsanalysis.signal.periods.lines import FEWEST_TURNS
 from tsanalysis.signal.periods.phrases import SIGNIFICANT
 from tsanalysis.signal.periods.repeats import exact_period
 from tsanalysis.signal.periods.seasons import calendar_season
+from tsanalysis.signal.periods.swings import swings_in_a_turn
 
 _LEAST_VALUES, _LONG, _LEAST_P_VALUE = 16, 20_000, 0.001
 # Values are drawn in to this many standard deviations from the trend, so that a few freaks do not make a spectrum.
@@ -52,7 +53,7 @@ class Periodicity(Result, kind="cycle"):
     `keeps_time` is False if the cycle drifts in phase, and None if the record cannot tell. `p_value` is the chance that
     red noise gives as clear a peak at any period; it goes no lower than 0.001. `share` is the cycle's part of the
     variation about a straight trend, and `trended` whether that trend is large. `strongest` is the period of the
-    cycle's highest peak: `period`, or a whole fraction of it. Timing is judged on that peak.
+    swings: `period`, or a whole fraction of it where each turn rises and falls several times.
     `others` holds any further cycles.
 
     At each of `periods`, `power` is the spectrum, `noise` that of the fitted red noise, and `threshold` what such noise
@@ -115,8 +116,10 @@ def _cycle(record: Record, seed: int) -> Periodicity:
     if not found.cycles:
         reason = _TOO_SLOW if found.too_slow else _RIPPLE if found.p_value <= SIGNIFICANT else _NO_PEAK
         return Periodicity(reason=reason, **fields)
-    main, *others = (_described(each, span) for each in found.cycles)
+    main, *others = (_described(each, states, span) for each in found.cycles)
     places, phase = phase_curve(states, found.cycles[0])
+    # The timing is read from the clearest peak, which may be an overtone that makes no swings of its own.
+    phase *= span / found.cycles[0].strongest.order / main.strongest
     turns = len(states) * series.step / main.strongest
     if main.keeps_time is False and turns >= _MANY_TURNS and np.nanmax(phase) - np.nanmin(phase) < _IN_STEP:
         main = replace(main, keeps_time=None)
@@ -152,13 +155,15 @@ def _scaled(values: Floats) -> tuple[Kind, Floats, bool]:
     return kind, np.clip(swings, -_FARTHEST, _FARTHEST), size**2 < 1 - _SLIGHT_TREND
 
 
-def _described(found: Found, span: float) -> FurtherCycle:
+def _described(found: Found, states: Floats, span: float) -> FurtherCycle:
     peak, whole = found.strongest, span * found.parts
+    # Against red noise, an overtone that only shapes the one swing can stand out more than the fundamental.
+    several = found.parts > 1 and swings_in_a_turn(states, 2 * len(states) / found.order, found.parts) == found.parts
     return FurtherCycle(
         period=float(whole / peak.order),
         low=float(whole / peak.high),
         high=float(whole / peak.low),
         keeps_time=peak.keeps_time,
         share=float(found.share),
-        strongest=float(span / peak.order),
+        strongest=float((span if several else whole) / peak.order),
     )

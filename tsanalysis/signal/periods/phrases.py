@@ -19,6 +19,6 @@ def length_of(period: float, low: float, high: float, unit: str) -> str:
 
 
 def unequal_swings(period: float, strongest: float, unit: str) -> str:
-    """A clause on the swings within a cycle whose highest peak is an overtone; otherwise nothing."""
+    """A clause on the swings within a cycle whose every turn has several; otherwise nothing."""
     parts = round(period / strongest)
     return f", made of {parts} unequal swings of {duration(strongest, unit)}" if parts > 1 else ""

@@ -3,6 +3,10 @@
 import numpy as np
 
 from tsanalysis.core.series import Floats
+from tsanalysis.kernels.turns import peaks
+
+# A rise and fall by less than this share of a cycle's range is a kink in its shape.
+_LEAST_SWING = 0.15
 
 
 def cycle_length(values: Floats) -> float:
@@ -22,3 +26,13 @@ def count_swings(seen: Floats) -> int:
     """How often the values rise through their median."""
     above = seen > np.median(seen)
     return int((above[1:] & ~above[:-1]).sum())
+
+
+def swings_in_a_turn(values: Floats, period: float, most: int) -> int:
+    """How often the mean turn of a steady cycle rises and falls, seen finely enough to show `most` swings."""
+    times, stages = np.flatnonzero(np.isfinite(values)), min(round(period), 6 * most)
+    stage = np.rint(times * stages / period).astype(int) % stages
+    counts = np.bincount(stage)
+    turn = np.bincount(stage, values[times])[counts > 0] / counts[counts > 0]
+    from_trough_to_trough = np.append(np.roll(turn, -turn.argmin()), turn.min())
+    return len(peaks(from_trough_to_trough, _LEAST_SWING * float(np.ptp(turn))))

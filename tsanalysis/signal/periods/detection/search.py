@@ -20,6 +20,8 @@ _FURTHER, _LEAST_SHARE = 0.005, 0.01
 _LEAST_BROAD_SHARE = 0.03
 # Beside its strongest overtone, a fundamental has this much variance to be the cycle. An alternation needs less.
 _FAINTEST, _FAINTEST_ALTERNATION = 0.2, 0.02
+# Other overtones need this much to stand in for a fundamental that is lost in the noise.
+_FAINTEST_OVERTONE = 0.1
 # Noise passes this many times its mean power once in twenty, at a period that is known beforehand.
 _AT_KNOWN_PERIOD = 3.0
 # A slower line is a cycle of its own if it lies so many standard errors, and so many orders, from its place.
@@ -89,23 +91,39 @@ def _variance(spectrum: Periodogram, seen: np.ndarray) -> float:
 
 
 def _parts(swing: Oscillation, rest: Periodogram, year: float | None) -> int:
-    """How many turns of this clock make a whole cycle: the most for which a slower line stands at just that place."""
-    length = len(rest.states)
+    """How many turns of this clock make a whole cycle: the most for which a slower line stands at just that place.
+
+    Red noise can bury the fundamental of a sharp pulse. Its overtones beside the clock then do instead.
+    """
     for parts in range(min(_MOST_PARTS, int(swing.order / SLOWEST_CYCLE)), 1, -1):
-        order = swing.order / parts
-        powers = [rest.power_at(order + side) for side in (-1, 0, 1)]
-        slower, faster = rest.around(0.75 * order - 2, min(order / 4, 20)), rest.around(order, 30)
-        # The median of noise's power is 0.7 of its mean.
-        noise = max(np.median(rest.power[slower]), np.median(rest.power[faster])) / 0.7
-        size = 2 * powers[1] / length / swing.variance
         is_year = year is not None and abs(swing.order - parts * year) < 1
-        if is_year and size > _FAINTEST and powers[1] > _AT_KNOWN_PERIOD * noise:
+        least = _FAINTEST_ALTERNATION if parts == 2 else _FAINTEST
+        if _has_line(rest, swing, 1 / parts, least, known=is_year):
             return parts
-        large = size > (_FAINTEST_ALTERNATION if parts == 2 else _FAINTEST)
-        clear = powers[1] == max(powers) and powers[1] > (10 + 60 / order) * noise
-        if large and clear and not _lies_apart(rest.states, order, (swing.high - swing.low) / parts):
+        # No shorter cycle has these overtones. A cycle of two parts has only one of them.
+        overtones = {parts - 1, parts + 1, 2 * parts - 1} - {1}
+        standing = sum(_has_line(rest, swing, each / parts, _FAINTEST_OVERTONE) for each in overtones)
+        if standing >= min(2, len(overtones)):
             return parts
     return 1
+
+
+def _has_line(rest: Periodogram, swing: Oscillation, multiple: float, least: float, *, known: bool = False) -> bool:
+    """Whether a line with the `least` share of the clock's variance stands at this multiple of its frequency."""
+    order = multiple * swing.order
+    if order >= len(rest.states):
+        return False
+    power = rest.power_at(order)
+    size = 2 * power / len(rest.states) / swing.variance
+    if size <= least:
+        return False
+    slower, faster = rest.around(0.75 * order - 2, min(order / 4, 20)), rest.around(order, 30)
+    # The median of noise's power is 0.7 of its mean.
+    noise = max(np.median(rest.power[slower]), np.median(rest.power[faster])) / 0.7
+    if known and size > _FAINTEST and power > _AT_KNOWN_PERIOD * noise:
+        return True
+    clear = power > (10 + 60 / order) * noise and all(power >= rest.power_at(order + side) for side in (-1, 1))
+    return bool(clear) and not _lies_apart(rest.states, order, multiple * (swing.high - swing.low))
 
 
 def _lies_apart(states: Floats, order: float, doubt: float) -> bool:
