@@ -5,6 +5,7 @@ import numpy as np
 from tsanalysis.core.record import as_record
 from tsanalysis.core.result import Result, empty, estimator
 from tsanalysis.core.series import Floats, SeriesLike
+from tsanalysis.core.sums import means_from
 from tsanalysis.core.support import require
 from tsanalysis.core.transform import standardise
 from tsanalysis.signal.periods.cycle import cycle
@@ -71,5 +72,4 @@ def _condense(frequencies: Floats, power: Floats) -> tuple[Floats, Floats]:
     if len(power) <= _MOST_POINTS:
         return frequencies, power
     edges = np.unique(np.geomspace(1, len(power) + 1, _MOST_POINTS).round().astype(int)) - 1
-    widths = np.diff(edges)
-    return np.add.reduceat(frequencies, edges[:-1]) / widths, np.add.reduceat(power, edges[:-1]) / widths
+    return means_from(frequencies, edges[:-1]), means_from(power, edges[:-1])

@@ -16,6 +16,7 @@ from tsanalysis.core.record import as_record, once
 from tsanalysis.core.result import Estimate, empty, estimator
 from tsanalysis.core.sampling.calendar import SECONDS, YEAR_DAYS
 from tsanalysis.core.series import Floats, Ints, Series, SeriesLike
+from tsanalysis.core.sums import means_from
 from tsanalysis.core.support import require, time_axis
 from tsanalysis.core.transform import Transform, is_abundance, zero_lift
 from tsanalysis.signal.periods.lines import strongest_frequency
@@ -84,9 +85,9 @@ def trend(series: SeriesLike, *, step: float | None = None, logarithmic: bool | 
     low, value, high = map(float, slopes * transform.spread * (1.0 if logarithmic else transform.size) / series.step)
 
     starts = np.arange(0, len(at), -(-len(at) // _MOST_DRAWN))
-    drawn, (first, origin) = _means(at, starts), time_axis(series)
+    drawn, (first, origin) = means_from(at, starts), time_axis(series)
     line = transform.inverse(states[at].mean() + slopes[1] * (drawn - at.mean())) + transform.lift
-    means = transform.inverse(_means(states[at], starts))
+    means = transform.inverse(means_from(states[at], starts))
     per, per_length = _spoken_span(series)
     settings = {"scale": "logarithmic" if logarithmic else "the series' own"}
     return Trend(
@@ -156,16 +157,12 @@ def _response(at: Ints, lifts: Floats) -> float:
     return float(np.average(responses, weights=(at - at[0] + 1.0) * (at[-1] - at + 1.0)))
 
 
-def _means(values: Floats | Ints, starts: Ints) -> Floats:
-    return np.add.reduceat(values, starts) / np.diff(starts, append=len(values))
-
-
 def _slope_quantiles(at: Ints, seen: Floats) -> Floats:
     """The ends of the interval and the median, per sample."""
     width, gaps = -(-len(at) // _MOST_BLOCKS), np.diff(at)
     longest = np.argpartition(-gaps, min(_MOST_CUTS, len(gaps) - 1))[:_MOST_CUTS]
     starts = np.union1d(np.arange(0, len(at), width), longest[gaps[longest] > 2 * width] + 1)
-    times, means, counts = _means(at, starts), _means(seen, starts), np.diff(starts, append=len(at))
+    times, means, counts = means_from(at, starts), means_from(seen, starts), np.diff(starts, append=len(at))
     span = np.ptp(times)
     design = np.column_stack([np.ones(len(times)), (times - times.mean()) / span])
     plain = least_squares(design, means)

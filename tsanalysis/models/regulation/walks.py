@@ -10,6 +10,7 @@ from itertools import product
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.sums import log_sum
 from tsanalysis.models.regulation.gompertz import WALK, Gompertz
 
 RUNS = 499
@@ -80,9 +81,4 @@ def _evidence(runs: Floats, at: Ints, fixed: Floats, covariances: Floats, priors
     powers /= powers.mean(axis=1, keepdims=True)
     scores = np.log(powers.astype(np.float32) @ (1 / variances).astype(np.float32)) * (-basis.shape[1] / 2)
     scores += np.log(priors, dtype=np.float32)
-    return _log_sum(scores[:, : len(_REGULATED)]) - _log_sum(scores[:, len(_REGULATED) :])
-
-
-def _log_sum(scores: Floats) -> Floats:
-    top = scores.max(axis=1)
-    return np.asarray(top + np.log(np.exp(np.maximum(scores - top[:, None], -40)).sum(axis=1)))
+    return log_sum(scores[:, : len(_REGULATED)]) - log_sum(scores[:, len(_REGULATED) :])

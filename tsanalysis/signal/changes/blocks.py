@@ -8,6 +8,7 @@ import numpy as np
 from tsanalysis.core.lags import lagged
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.sums import means_from
 from tsanalysis.core.thinning import stratified
 from tsanalysis.signal.changes.split import Kind, Split
 from tsanalysis.signal.changes.steps import clearest_step
@@ -55,17 +56,11 @@ def block_split(states: Floats, levels: Floats, record: Record | None) -> Split 
     return replace(best, kind=named.kind)
 
 
-def block_means(rows: Floats, starts: Ints) -> Floats:
-    """From each start to the next; NaN where all are gaps."""
-    counts = np.add.reduceat(np.isfinite(rows), starts)
-    return np.asarray(np.add.reduceat(np.nan_to_num(rows), starts) / np.where(counts, counts, np.nan))
-
-
 def _measures(states: Floats, levels: Floats, times: Ints, starts: Ints, delay: int) -> Iterator[_Measure]:
     now, lengths = states[times], np.diff(starts, append=len(times))
 
     def local(rows: Floats) -> Floats:
-        return np.repeat(block_means(rows, starts), lengths)
+        return np.repeat(means_from(rows, starts), lengths)
 
     centre = local(now)
     swings = np.abs(now - centre)
@@ -88,7 +83,7 @@ def _measures(states: Floats, levels: Floats, times: Ints, starts: Ints, delay: 
 
 
 def _split_of(measure: _Measure, times: Ints, starts: Ints) -> Split | None:
-    kind, rows, means = measure.kind, measure.rows, block_means(measure.rows, starts)
+    kind, rows, means = measure.kind, measure.rows, means_from(measure.rows, starts)
     if np.isnan(means).mean() > 0.2:
         return None
     means = np.nan_to_num(means, nan=np.nanmedian(means))

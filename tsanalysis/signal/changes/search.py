@@ -6,9 +6,10 @@ from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.result import estimator
 from tsanalysis.core.series import Floats, Series, SeriesLike
 from tsanalysis.core.settings import check_settings
+from tsanalysis.core.sums import means_from
 from tsanalysis.core.support import extremes, require, spread, time_axis
 from tsanalysis.core.transform import Transform
-from tsanalysis.signal.changes.blocks import block_means, block_split
+from tsanalysis.signal.changes.blocks import block_split
 from tsanalysis.signal.changes.census import census_split
 from tsanalysis.signal.changes.result import Changes
 from tsanalysis.signal.changes.split import ERROR_RATE, Kind, Split
@@ -101,7 +102,7 @@ class _Search:
         if not season or season < 2.5 * width or not _FEWEST_A_SWING * width <= cycle_length(states) < np.inf:
             return None
         starts = np.arange(0, len(states), width)
-        states, levels = block_means(states, starts), block_means(levels, starts)
+        states, levels = means_from(states, starts), means_from(levels, starts)
         if np.isfinite(states).sum() < _FEWEST:
             return None
         if not (split := census_split(states, levels, self._transform, season / width, self._seed)):

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from tsanalysis.core.series import Floats
+from tsanalysis.core.sums import means_from
 from tsanalysis.signal.periods.detection.clocks import Swings
 from tsanalysis.signal.periods.detection.cosines import FIRST_ORDER, pace
 from tsanalysis.signal.periods.detection.resonances import fit_mixture
@@ -23,7 +24,7 @@ def spectrum_curves(found: Search) -> tuple[Floats, Floats, Floats, Floats]:
     edges = np.unique([*edges, *(end for band in own for end in (band.start, min(band.stop, edges[-1])))])
     orders, widths = (edges[1:] + edges[:-1] - 1) / 2 * spectrum.spacing, np.diff(edges) * spectrum.spacing
     noise, freedom = _red_noise(found.rest, orders), 1 + widths
-    power = np.add.reduceat(spectrum.power, edges[:-1]) / np.diff(edges)
+    power = means_from(spectrum.power, edges[:-1])
     scale = 2 / max(float(spectrum.states @ spectrum.states) / length, 1e-300)
     return orders, scale * power, scale * noise, scale * noise * chdtri(freedom, SIGNIFICANT) / freedom
 
@@ -47,6 +48,6 @@ def _red_noise(weights: Floats, orders: Floats) -> Floats:
     def shapes(at: Floats) -> Floats:
         return np.vstack([1 / (1 + (pace(at, length) / corners) ** power) for power in (2, 6)])
 
-    power = np.add.reduceat(weights**2, edges[:-1]) / np.diff(edges) + 1e-24
+    power = means_from(weights**2, edges[:-1]) + 1e-24
     (sizes,) = fit_mixture(power, np.diff(edges), shapes((edges[1:] + edges[:-1] - 1) / 2))[1]
     return sizes[1:] @ shapes(orders)

@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 
 from tsanalysis.core.series import Floats
+from tsanalysis.core.sums import log_sum
 from tsanalysis.signal.periods.detection.cosines import (
     FIRST_ORDER,
     SLOWEST_CYCLE,
@@ -56,7 +57,7 @@ def slow_peak(weights: Floats, seen: np.ndarray, rng: np.random.Generator | None
             as_high += int((_log_odds(*family.likelihoods(family.simulate(noise[0], seen, rng))) >= odds).sum())
             runs += _BATCH
         p_value = max((1 + as_high) / (1 + runs), _HARDEST_NOISE * min(p_value, 0.5))
-    if _log_sum(lines)[0] > _log_sum(resonances)[0]:
+    if log_sum(lines)[0] > log_sum(resonances)[0]:
         return Peak(float(family.line_orders[lines.argmax() % len(family.line_orders)]), 1.0, p_value)
     centre, width = family.peaks[resonances.argmax()]
     return Peak(float(centre), float(max(width, 1)), p_value)
@@ -164,9 +165,4 @@ def _red_spectra(length: int) -> tuple[Floats, Floats]:
 
 
 def _log_odds(noise: Floats, lines: Floats, resonances: Floats) -> Floats:
-    return np.logaddexp(_log_sum(lines), _log_sum(resonances)) - np.log(2) - _log_sum(noise)
-
-
-def _log_sum(logs: Floats) -> Floats:
-    most = logs.max(axis=1, keepdims=True)
-    return most[:, 0] + np.log(np.exp(np.maximum(logs - most, -60)).sum(axis=1))
+    return np.logaddexp(log_sum(lines), log_sum(resonances)) - np.log(2) - log_sum(noise)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tsanalysis.core.intervals import QUANTILES
 from tsanalysis.core.series import Floats
+from tsanalysis.core.sums import means_from
 from tsanalysis.signal.periods.detection.cosines import FIRST_ORDER, SLOWEST_CYCLE, pace, resonance
 
 _MOST_BANDS, _LEAST_REACH = 120, 50
@@ -29,7 +30,7 @@ class Surroundings:
     def power(self, weights: Floats) -> Floats:
         """The mean square in each band."""
         squares = weights[self.edges[0] : self.edges[-1]] ** 2
-        return np.add.reduceat(squares, self.edges[:-1] - self.edges[0]) / np.diff(self.edges) + 1e-24
+        return means_from(squares, self.edges[:-1] - self.edges[0]) + 1e-24
 
     def noises(self, orders: Floats) -> Floats:
         """White noise and a random walk, a row each, which mix to make the background. Both are 1 at the peak."""
