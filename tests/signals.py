@@ -63,3 +63,35 @@ def weather_driven(n, seed=0, rate=1.2, rain=None, noise=0.05):
     for push in (0.3 * rain + noise * shocks)[:-1]:
         counts.append(counts[-1] * np.exp(rate * (1 - counts[-1]) + push))
     return 100 * np.array(counts), rain, wind
+
+
+def fractional(hurst, n, seed=0, shocks=None):
+    """Fractional Gaussian noise, from its covariances. Other `shocks(rng, count)` keep those and change the tails."""
+    lags = np.minimum(np.arange(2 * n), 2 * n - np.arange(2 * n)).astype(float)
+    covariances = ((lags + 1) ** (2 * hurst) + np.abs(lags - 1) ** (2 * hurst)) / 2 - lags ** (2 * hurst)
+    rng = np.random.default_rng(seed)
+    white = shocks(rng, 2 * n) if shocks else rng.normal(size=2 * n)
+    return np.fft.ifft(np.sqrt(np.fft.fft(covariances).real.clip(0)) * np.fft.fft(white)).real[:n]
+
+
+def with_gaps(values, share, length=1, seed=0):
+    """About this share is missing, in gaps of this length."""
+    lost = np.random.default_rng([seed, 1]).random(len(values) // length + 1) < share
+    return np.where(np.repeat(lost, length)[: len(values)], np.nan, values)
+
+
+def cascade(share, levels, seed=None):
+    """The binomial cascade. With a seed, each split gives the larger share to a random side."""
+    rng, values = np.random.default_rng(seed), np.ones(1)
+    for _ in range(levels):
+        left = np.full(len(values), share) if seed is None else rng.choice([share, 1 - share], len(values))
+        values = np.column_stack([values * left, values * (1 - left)]).ravel()
+    return values
+
+
+def cascade_spectrum(share, q):
+    """Its h and alpha at these moments."""
+    q = np.where(q == 0, 1e-6, q)[:, None]
+    shares = np.array([share, 1 - share])
+    total = (shares**q).sum(axis=1)
+    return (1 - np.log2(total)) / q[:, 0], -(shares**q @ np.log2(shares)) / total

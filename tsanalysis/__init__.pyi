@@ -8,11 +8,12 @@ from .coupling.links.search import links as links
 from .coupling.species import rank_species as rank_species
 from .forecasting.forecast import forecast as forecast
 from .forecasting.prediction import prediction as prediction
-from .invariants.complexity import dfa as dfa
-from .invariants.complexity import hurst as hurst
 from .invariants.complexity import sample_entropy as sample_entropy
 from .invariants.correlation import correlation_dimension as correlation_dimension
 from .invariants.divergence import divergence as divergence
+from .invariants.memory.dfa import dfa as dfa
+from .invariants.memory.hurst import hurst as hurst
+from .invariants.memory.multifractal import multifractal_dfa as multifractal_dfa
 from .models.public import GaussianProcess as GaussianProcess
 from .models.public import GlobalOde as GlobalOde
 from .models.public import LocalPolynomial as LocalPolynomial

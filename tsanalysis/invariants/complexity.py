@@ -1,6 +1,6 @@
-"""Sample entropy, the Hurst exponent and detrended fluctuation analysis, through nolds.
+"""The result that the measures of irregularity and memory share, and sample entropy through nolds.
 
-nolds takes no gaps and gives no interval, so each measure pools up to eight unbroken blocks and jackknifes them.
+nolds takes no gaps and gives no interval, so sample entropy pools unbroken blocks and jackknifes them.
 """
 
 import warnings
@@ -20,17 +20,21 @@ from tsanalysis.core.support import is_constant, require, runs_of
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import standardise
 
-_FEWEST_BLOCKS, _MOST_BLOCKS = 4, 8
+_FEWEST_BLOCKS = 4
 _SHORTEST_BLOCK = 100
-_ENTROPY, _HURST, _DFA = "sample entropy", "Hurst exponent", "DFA exponent"
+_ENTROPY = "sample entropy"
 
 
 class Complexity(Estimate, kind="complexity"):
-    """One `measure` with its 90 % interval. An exponent is the slope of `log_sizes` on the log of `windows`."""
+    """One `measure` with its 90 % interval. An exponent is the slope of `log_sizes` on the log of `windows`.
+
+    Where only some windows were fitted, `region` holds the shortest and the longest.
+    """
 
     measure: str
     windows: Ints = empty(dtype=np.int64)
     log_sizes: Floats = empty()
+    region: tuple[int, int] | None = None
 
 
 @takes_reconstruction()
@@ -54,54 +58,6 @@ def sample_entropy(
     value, half_width = _jackknife(matches, lambda pooled: float(np.log(pooled[0] / pooled[1])))
     settings = {"dimension": dimension, "tolerance": tolerance, "block": len(blocks[0])}
     return Complexity(measure=_ENTROPY, unit=series.unit, settings=settings, **interval(value, half_width, least=0))
-
-
-@estimator(Complexity, measure=_HURST)
-def hurst(series: SeriesLike, *, step: float | None = None) -> Complexity:
-    """Hurst's rescaled-range exponent, corrected for small windows: 0.5 without memory, more with persistence."""
-
-    def curve(block: Floats, windows: Ints) -> Floats:
-        ranges = np.array([_nolds().measures.rs(block, window) for window in windows])
-        return np.log(ranges * np.sqrt(windows) / [_nolds().expected_rs(window) for window in windows])
-
-    return _exponent(_HURST, as_record(series, step).series, curve)
-
-
-@estimator(Complexity, measure=_DFA)
-def dfa(series: SeriesLike, *, step: float | None = None) -> Complexity:
-    """The exponent of detrended fluctuation analysis (Peng et al. 1994): 0.5 for white noise, 1.5 for a random walk."""
-
-    def curve(block: Floats, windows: Ints) -> Floats:
-        sizes = _nolds().dfa(block, nvals=windows, overlap=False, fit_exp="poly", debug_data=True)[1][1]
-        return sizes if len(sizes) == len(windows) else np.full(len(windows), np.nan)
-
-    return _exponent(_DFA, as_record(series, step).series, curve)
-
-
-def _exponent(measure: str, series: Series, curve: Callable[[Floats, Ints], Floats]) -> Complexity:
-    blocks = _blocks(series, longest=16_384, most=_MOST_BLOCKS)
-    length = len(blocks[0])
-    windows = np.unique(np.geomspace(max(8, length // 100), length // 2, 8).astype(np.int64))
-    with np.errstate(all="ignore"):
-        curves = np.array([curve(block, windows) for block in blocks])
-    if not np.isfinite(curves).all():
-        raise Refusal("long stretches of the series do not vary")
-
-    def slope(sizes: Floats, part: slice = slice(None)) -> float:
-        return float(np.polyfit(np.log(windows[part]), sizes[part], 1)[0])
-
-    value, half_width = _jackknife(curves, slope)
-    mean, middle = curves.mean(axis=0), len(windows) // 2
-    bend = abs(slope(mean, slice(middle + 1)) - slope(mean, slice(middle - 1, None)))
-    return Complexity(
-        measure=measure,
-        **interval(value, np.hypot(half_width, bend / 2)),
-        windows=windows,
-        log_sizes=mean,
-        unit=series.unit,
-        settings={"block": length},
-        notes=("The curve bends, so no one exponent holds at all time scales.",) if bend > 0.25 else (),
-    )
 
 
 def _blocks(series: Series, longest: int, most: int) -> list[Floats]:

@@ -7,10 +7,12 @@ from tsanalysis.core.result import Result
 from tsanalysis.core.settings import LONG_SERIES
 from tsanalysis.forecasting.forecast import forecast
 from tsanalysis.forecasting.prediction import prediction
-from tsanalysis.invariants.complexity import dfa, hurst, sample_entropy
+from tsanalysis.invariants.complexity import sample_entropy
 from tsanalysis.invariants.correlation import correlation_dimension
 from tsanalysis.invariants.divergence import divergence
 from tsanalysis.invariants.lyapunov.exponents import neighbour_exponents
+from tsanalysis.invariants.memory.dfa import dfa
+from tsanalysis.invariants.memory.hurst import hurst
 from tsanalysis.models.regulation.feedback import regulation
 from tsanalysis.signal.changes.search import changes
 from tsanalysis.signal.correlation import autocorrelation
@@ -87,6 +89,6 @@ TOOLS = (
     Tool("return_map", _GEOMETRY, lambda study: return_map(regime(study.record).section)),
     Tool("correlation_dimension", _GEOMETRY, _settled(correlation_dimension, *_LAGS), slow=True),
     Tool("sample_entropy", None, _settled(sample_entropy), slow=True),
-    Tool("hurst", None, _settled(hurst), slow=True),
-    Tool("dfa", None, _settled(dfa), slow=True),
+    Tool("hurst", None, _settled(hurst)),
+    Tool("dfa", None, _settled(dfa)),
 )

@@ -1,0 +1,1 @@
+"""Long memory: the Hurst exponent, and detrended fluctuation analysis with its multifractal form."""
