@@ -1,4 +1,4 @@
-"""Undo the faults of a sensor that would hide the dynamics: wrapped angles, spikes and drift."""
+"""The faults of a sensor, as far as they show without a model: wrapped angles, spikes, drift and hum."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from tsanalysis.core.support import bridged
 
 _SPIKE, _TYPICAL = 4.0, 0.96
 _DRIFT_WAVES, _COMPARED_WAVES, _DRIFT_BLOCKS = 8, 24, 400
+_PADDING, _BAND, _LINE = 4, 32, 22.0
 
 
 def is_wrapped(values: Floats) -> bool:
@@ -58,3 +59,37 @@ def drift_of(values: Floats) -> Floats:
     kept = slow * np.maximum(1 - 6 * floor / (slow**2 + 1e-300), 0)
     span = len(means) * len(values) / min(_DRIFT_BLOCKS, len(values))
     return np.interp(np.arange(len(values)) + 0.5, places * span, kept @ np.vstack([line, waves[:_DRIFT_WAVES]]))
+
+
+def narrow_lines(values: Floats) -> list[float]:
+    """The frequencies, per sample, at which the periodogram towers over its surroundings, clearest first. No gaps."""
+    power, floor = _periodogram(values)
+    bands = power.reshape(-1, _PADDING * _BAND)
+    tops = (bands.argmax(axis=1) + bands.shape[1] * np.arange(len(bands)))[1:]
+    heights = power[tops] / floor[tops]
+    lines = []
+    for top in tops[np.argsort(-heights, kind="stable")[: np.count_nonzero(heights > _LINE)]]:
+        if top < len(power) - 1 and power[top] > max(power[top - 1], power[top + 1]):
+            before, here, after = np.sqrt(power[top - 1 : top + 2])
+            lines.append(float(top + (after - before) / (2 * (2 * here - before - after))) / (2 * len(power)))
+    return lines
+
+
+def feels_forcing(values: Floats, frequency: float) -> bool:
+    """Whether the size of the swings follows this frequency or twice it, which a mere added sinusoid cannot cause."""
+    centred = values - values.mean()
+    aliases = [abs(line - round(line)) for line in (frequency, 2 * frequency)]
+    for sizes in (np.abs(centred), np.abs(np.diff(centred))):
+        power, floor = _periodogram(sizes)
+        places = np.minimum(np.rint(2 * len(power) * np.array(aliases)).astype(int), len(power) - 1)
+        if (power[places] > _LINE / 2 * floor[places]).any():
+            return True
+    return False
+
+
+def _periodogram(values: Floats) -> tuple[Floats, Floats]:
+    """Finely padded, from frequency 0 to just short of 1/2, with the median of the band about each frequency."""
+    size = _PADDING << (len(values) - 1).bit_length()
+    power = np.abs(np.fft.rfft((values - values.mean()) * np.sin(np.linspace(0, np.pi, len(values))), size)[:-1]) ** 2
+    floor = np.pad(np.median(power.reshape(-1, _PADDING * _BAND), axis=1), 1, mode="edge")
+    return power, np.repeat(np.maximum(floor[1:-1], (floor[:-2] + floor[2:]) / 2) + 1e-300, _PADDING * _BAND)

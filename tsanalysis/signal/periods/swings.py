@@ -36,3 +36,9 @@ def swings_in_a_turn(values: Floats, period: float, most: int) -> int:
     turn = np.bincount(stage, values[times])[counts > 0] / counts[counts > 0]
     from_trough_to_trough = np.append(np.roll(turn, -turn.argmin()), turn.min())
     return len(peaks(from_trough_to_trough, _LEAST_SWING * float(np.ptp(turn))))
+
+
+def mean_turn(values: Floats) -> float:
+    """The period, in samples, of a sinusoid that changes as much from one sample to the next. At least 2."""
+    change = np.nanmean(np.diff(values) ** 2) / (4 * np.nanvar(values))
+    return float(np.pi / np.arcsin(np.sqrt(np.clip(change, 1e-12, 1))))
