@@ -1,7 +1,8 @@
 """Fits in many neighbourhoods at once. Arrays run over (neighbourhood, neighbour, coordinate).
 
 `WeightedFit` takes the terms, the weights and the ridge as arguments. An S-map weighs the whole library at every point,
-so it has its own sums, which never copy the library.
+so it has its own sums, which never copy the library. Principal axes and shrunk fits are compiled, in `lanes/`, and are
+imported late because a forecast needs neither and must not load the compiler.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,6 @@ from tsanalysis.kernels.distances import nearest_of
 THETAS = (0, 0.1, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8)
 # Keeps the equations solvable when neighbours tie or lie on a line.
 _LEAST_RIDGE = 1e-10
-_SHRINKAGE = 0.15
 _TINY = 1e-100
 
 
@@ -48,15 +48,16 @@ class WeightedFit:
 class LocalFits:
     """Fitted polynomials, each about the origin of its coordinates.
 
-    `errors` are weighted leave-one-out residuals. `slope_covariance` times a target's residual variance is the
-    covariance of that target's slopes.
+    `slope_covariance` times a target's residual variance is the covariance of that target's slopes. `left_out` is the
+    sum of squares of the leave-one-out residuals, and `spread` that of the targets about their mean. All are weighted.
     """
 
     slopes: Floats
     slope_covariance: Floats
     residuals: Floats
-    errors: Floats
     freedom: Floats
+    left_out: Floats
+    spread: Floats
 
 
 def closeness(offsets: Floats) -> Floats:
@@ -73,22 +74,17 @@ def bell(offsets: Floats) -> Floats:
     return np.exp(-squares / (2 * squares.mean(axis=1, keepdims=True) + _TINY))
 
 
-def centred(offsets: Floats, weights: Floats) -> Floats:
-    """Weighted offsets from each neighbourhood's weighted mean."""
-    shares = weights**2 / (weights**2).sum(axis=1, keepdims=True)
-    return (offsets - shares[:, None] @ offsets) * weights[..., None]
-
-
 def principal_axes(offsets: Floats, weights: Floats) -> Floats:
     """Each neighbourhood's directions of spread as columns, widest first."""
-    cloud = centred(offsets, weights)
-    return np.ascontiguousarray(np.linalg.eigh(cloud.mT @ cloud)[1][..., ::-1])
+    from tsanalysis.kernels.lanes.axes import spreads_and_axes
+
+    return spreads_and_axes(offsets, weights)[1]
 
 
 def polynomial_terms(coordinates: Floats, most: int = 0) -> Floats:
     """1, the coordinates, and as many of their products as fit within `most` terms."""
     size = coordinates.shape[2]
-    pairs = [(first, second) for second in range(size) for first in range(second + 1)][: max(most - size - 1, 0)]
+    pairs = _pairs(size, most)
     terms = np.ones((*coordinates.shape[:2], 1 + size + len(pairs)))
     terms[..., 1 : 1 + size] = coordinates
     for column, (first, second) in enumerate(pairs, start=1 + size):
@@ -96,31 +92,32 @@ def polynomial_terms(coordinates: Floats, most: int = 0) -> Floats:
     return terms
 
 
-def fit_locally(coordinates: Floats, targets: Floats, weights: Floats, order: int) -> LocalFits:
+def fit_locally(
+    coordinates: Floats, targets: Floats, weights: Floats, order: int, axes: Floats | None = None
+) -> LocalFits:
     """Weighted least squares of order 0, 1 or 2, shrunk in proportion to the variance that it leaves unexplained.
 
-    Quadratic terms of the later coordinates are left out until there are two neighbours to a term.
+    Quadratic terms of the later coordinates are left out until there are two neighbours to a term. With `axes`, the
+    coordinates are first projected on each neighbourhood's columns of them.
     """
-    fit, radius = _shrunk_fit(coordinates, targets, weights, order)
-    inverse = np.linalg.inv(fit.gram)
-    coefficients = inverse @ fit.moments
-    residuals = fit.targets - fit.terms @ coefficients
-    leverage = np.einsum("rkp,rkp->rk", fit.terms @ inverse, fit.terms).clip(0, 0.999)
-    linear = slice(1, 1 + coordinates.shape[2])
-    return LocalFits(
-        slopes=coefficients[:, linear].mT / radius,
-        slope_covariance=inverse[:, linear, linear] / radius**2,
-        residuals=residuals,
-        errors=residuals / (1 - leverage[..., None]),
-        freedom=np.maximum(coordinates.shape[1] - leverage.sum(axis=1), 1),
-    )
+    _, slopes, covariance, residuals, summary = _shrunk_fits(coordinates, targets, weights, order, axes, whole=True)
+    return LocalFits(slopes, covariance, residuals, *summary[:, 0].T)
 
 
 def values_at_origin(
     coordinates: Floats, targets: Floats, weights: Floats, order: int, ridge: float | None = None
 ) -> Floats:
     """The constant terms of the same fits, which is all that a prediction needs. A `ridge` replaces the shrinkage."""
-    return _shrunk_fit(coordinates, targets, weights, order, ridge)[0].coefficients[:, 0]
+    if ridge is None:
+        return _shrunk_fits(coordinates, targets, weights, order, None, whole=False)[0][:, 0]
+    count, size = coordinates.shape[1], coordinates.shape[2] if order else 0
+    radius = np.sqrt(_squares(coordinates * weights[..., None]) / _squares(weights) + _TINY)[:, None, None]
+    terms = polynomial_terms(coordinates[..., :size] / radius, _most_terms(count, order))
+    fit = WeightedFit(terms, targets, weights=weights)
+    penalised = fit.diagonal[:, 1:]
+    penalised += _LEAST_RIDGE * (1 + penalised)
+    penalised += ridge
+    return fit.coefficients[:, 0]
 
 
 def smap_coefficients(apart: Floats, library: Floats, targets: Floats, theta: float) -> Floats:
@@ -159,22 +156,29 @@ def simplex_predictions(apart: Floats, targets: Floats, dimension: int) -> Float
     return (weights * targets[nearest]).sum(axis=1) / weights.sum(axis=1)
 
 
-def _shrunk_fit(
-    coordinates: Floats, targets: Floats, weights: Floats, order: int, ridge: float | None = None
-) -> tuple[WeightedFit, Floats]:
-    """The fit, on coordinates divided by each neighbourhood's radius, and that radius."""
-    count, size = coordinates.shape[1], coordinates.shape[2] if order else 0
-    radius = np.sqrt(_squares(coordinates * weights[..., None]) / _squares(weights) + _TINY)[:, None, None]
-    terms = polynomial_terms(coordinates[..., :size] / radius, count // 2 if order == 2 else 0)
-    fit = WeightedFit(terms, targets, weights=weights)
-    penalised = fit.diagonal[:, 1:]
-    penalised += _LEAST_RIDGE * (1 + penalised)
-    if ridge is not None:
-        penalised += ridge
-    elif order:
-        unexplained = np.minimum(_squares(fit.residuals) / (_squares(centred(targets, weights)) + _TINY), 1)
-        penalised += (_SHRINKAGE * unexplained * fit.diagonal[:, 0] / max(count - terms.shape[2], 1))[:, None]
-    return fit, radius
+def _shrunk_fits(
+    coordinates: Floats, targets: Floats, weights: Floats, order: int, axes: Floats | None, whole: bool
+) -> tuple[Floats, ...]:
+    """What `fit_shrunk` fills in: the constants, and the rest if the `whole` is wanted."""
+    from tsanalysis.kernels.lanes.fits import fit_shrunk
+
+    total, count, responses = targets.shape
+    size = (coordinates if axes is None else axes).shape[2] if order else 0
+    pairs = np.array(_pairs(size, _most_terms(count, order)), dtype=np.int64).reshape(-1, 2)
+    given = (coordinates, np.empty((0, 0, 0)) if axes is None else axes, targets, weights[..., None])
+    problems = tuple(np.require(part, float, ["C", "W"]) for part in given)
+    shapes = ((responses, size), (size, size), (count, responses), (1, 3))
+    fits = (np.empty((total, 1, responses)), *(np.empty((total if whole else 0, *shape)) for shape in shapes))
+    fit_shrunk(problems, size, pairs, _LEAST_RIDGE, fits)
+    return fits
+
+
+def _most_terms(count: int, order: int) -> int:
+    return count // 2 if order == 2 else 0
+
+
+def _pairs(size: int, most: int) -> list[tuple[int, int]]:
+    return [(first, second) for second in range(size) for first in range(second + 1)][: max(most - size - 1, 0)]
 
 
 def _squares(values: Floats) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.invariants.lyapunov.courses import Course
-from tsanalysis.kernels.local_fits import centred, closeness, fit_locally, principal_axes
+from tsanalysis.kernels.local_fits import closeness, fit_locally, principal_axes
 from tsanalysis.kernels.passes import closest_approach
 from tsanalysis.kernels.products import carry_tangents
 
@@ -21,7 +21,8 @@ _TINY = 1e-100
 class Neighbourhoods:
     """At each step along the orbit, its neighbours' offsets before and after the step, which lasts `stride` samples.
 
-    `linked` says whether the next step starts where this one ends.
+    `linked` says whether the next step starts where this one ends. `next_axes` are those of the neighbourhood
+    there, and a step is `tied` if all its neighbours start from one point.
     """
 
     times: Ints
@@ -32,6 +33,8 @@ class Neighbourhoods:
     after: Floats
     weights: Floats
     axes: Floats
+    next_axes: Floats
+    tied: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -77,27 +80,26 @@ def gather(course: Course, neighbours: int, most_steps: int) -> Neighbourhoods |
     weights = closeness(before)
     linked = np.append(np.diff(times) == stride, False)
     axes = principal_axes(before, weights)
-    return Neighbourhoods(
-        times * course.spacing, stride * course.spacing, across_flow, linked, before, after, weights, axes
-    )
+    next_axes, ends = np.roll(axes, -1, axis=0), ~linked
+    next_axes[ends] = principal_axes(after[ends], weights[ends])
+    tied = np.einsum("skm,skm->s", before, before) < _TIED
+    times, stride = times * course.spacing, stride * course.spacing
+    return Neighbourhoods(times, stride, across_flow, linked, before, after, weights, axes, next_axes, tied)
 
 
 def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
     """Quadratic maps on each neighbourhood's leading axes, whose linear parts are the Jacobians."""
-    axes = around.axes[..., :dimension]
-    fits = fit_locally(around.before @ axes, around.after, around.weights, order=2)
-    next_axes, ends = np.roll(axes, -1, axis=0), ~around.linked
-    next_axes[ends] = principal_axes(around.after[ends], around.weights[ends])[..., :dimension]
-    jacobians = next_axes.mT @ fits.slopes
+    fits = fit_locally(around.before, around.after, around.weights, order=2, axes=around.axes[..., :dimension])
+    jacobians = around.next_axes[..., :dimension].mT @ fits.slopes
 
     directions = carry_tangents(jacobians, np.eye(1, jacobians.shape[2]), around.linked).directions[..., None]
     images = fits.slopes @ directions
     whole, kept = ((vectors**2).sum(axis=(1, 2)) + _TINY for vectors in (images, jacobians @ directions))
     scatter = ((fits.residuals @ images) ** 2).sum(axis=(1, 2)) / whole / fits.freedom
     variance = scatter * (directions.mT @ fits.slope_covariance @ directions)[:, 0, 0]
-    spread = (centred(around.after, around.weights) ** 2).sum(axis=(1, 2)) + _TINY
+    spread = fits.spread + _TINY
     # Where all neighbours tie, as counts do, a step shows nothing.
-    blind = (spread < _TIED) | ((around.before**2).sum(axis=(1, 2)) < _TIED)
+    blind = (spread < _TIED) | around.tied
     growth = np.log(whole) / 2
     growth[blind] = 0 if blind.all() else growth[~blind].mean()
     return Chain(
@@ -109,7 +111,7 @@ def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
         growth=growth,
         leak=np.where(blind, 0, np.log(whole / kept) / 2),
         doubt=np.minimum(variance / whole, 1),
-        unexplained=np.where(blind, 1, np.minimum((fits.errors**2).sum(axis=(1, 2)) / spread, 1)),
+        unexplained=np.where(blind, 1, np.minimum(fits.left_out / spread, 1)),
     )
 
 

@@ -1,0 +1,1 @@
+"""Small matrix problems, solved several at a time with one problem to each lane of the processor's vectors."""

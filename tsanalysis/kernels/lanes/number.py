@@ -1,0 +1,147 @@
+"""A number for compiled code that holds one float for each of `LANES` separate problems.
+
+Loops over such numbers read as if they solved one problem. Each lane rounds as a float would and sees no other lane, so
+a result depends neither on its companions nor on the width of the processor's vectors. Loops over the lanes, left for
+the compiler to vectorise, could not keep their sums in registers.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias, cast
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typeconv import Conversion
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+from numba.np.arrayobj import populate_array
+
+from tsanalysis.kernels.compiled import Function
+
+LANES = 8
+# These exist only in compiled code.
+Lanes: TypeAlias = Any
+Matrix: TypeAlias = Any
+
+_BYTES = 8 * LANES
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+
+
+class _LanesType(types.Type):
+    """A plain number that meets one is copied to every lane."""
+
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, types.Float | types.Integer) else None
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if self.can_convert_from(context, other) else None
+
+
+_LANES = _LanesType()
+# Of any layout, so that a routine is compiled once for a matrix and its transpose.
+_MATRIX = types.Array(_LANES, 2, "A")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Any) -> None:
+        super().__init__(manager, lanes, _VECTOR)
+
+
+def routine(function: Function) -> Function:
+    """Compile for kernels to call. Python cannot, which saves compiling a way in."""
+    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.jit(nopython=True, **options)(function))
+
+
+@intrinsic
+def matrix(typing: Any, rows: Any, columns: Any) -> Matrix:
+    """An unfilled matrix in every lane."""
+
+    def emit(context: Any, builder: Any, _: Any, shape: Any) -> Any:
+        size = context.get_constant(types.intp, _BYTES)
+        strides = [builder.mul(shape[1], size), size]
+        memory = context.nrt.meminfo_alloc_aligned(builder, builder.mul(shape[0], strides[0]), _BYTES)
+        array = context.make_array(_MATRIX)(context, builder)
+        data = builder.bitcast(context.nrt.meminfo_data(builder, memory), array.data.type)
+        populate_array(array, data, list(shape), strides, size, memory)
+        return array._getvalue()  # noqa: SLF001
+
+    return _MATRIX(types.intp, types.intp), emit
+
+
+@intrinsic
+def floats(typing: Any, lanes: Matrix) -> Any:
+    """The memory of a `matrix`, not of its transpose, as floats shaped (row, column, lane)."""
+    result = types.Array(types.float64, 3, "C")
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        source, view = context.make_array(_MATRIX)(context, builder, arguments[0]), context.make_array(result)
+        view = view(context, builder)
+        count, size = (context.get_constant(types.intp, value) for value in (LANES, 8))
+        shape, strides = (cgutils.unpack_tuple(builder, part) for part in (source.shape, source.strides))
+        data = builder.bitcast(source.data, view.data.type)
+        populate_array(view, data, [*shape, count], [*strides, size], size, source.meminfo)
+        return impl_ret_borrowed(context, builder, result, view._getvalue())  # noqa: SLF001
+
+    return result(_MATRIX), emit
+
+
+@intrinsic
+def root(typing: Any, square: Lanes) -> Lanes:
+    """The square root."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f64"), arguments)
+
+    return _LANES(_LANES), emit
+
+
+@intrinsic
+def if_less(typing: Any, left: Lanes, right: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
+    """`then if left < right else otherwise`, lane by lane."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return _LANES(_LANES, _LANES, _LANES, _LANES), emit
+
+
+@intrinsic
+def any_less(typing: Any, left: Lanes, right: Lanes) -> Any:
+    """Whether `left < right` in some lane."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(_LANES, _LANES), emit
+
+
+@lower_cast(types.Float, _LanesType)
+@lower_cast(types.Integer, _LanesType)
+def _copy_to_lanes(context: Any, builder: Any, given: Any, _: Any, value: Any) -> Any:
+    value, vector = context.cast(builder, value, given, types.float64), _VECTOR(ir.Undefined)
+    for lane in range(LANES):
+        vector = builder.insert_element(vector, value, ir.IntType(32)(lane))
+    return vector
+
+
+def _define(operation: Callable[..., Any], instruction: str) -> None:
+    @type_callable(operation)
+    def result_type(context: Any) -> Any:
+        return lambda left, right: _LANES(_LANES, _LANES) if _LANES in (left, right) else None
+
+    @lower_builtin(operation, _LanesType, _LanesType)
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return getattr(builder, instruction)(*arguments)
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define(getattr(operator, _name), _instruction)
+    _define(getattr(operator, f"i{_name}"), _instruction)
