@@ -4,11 +4,15 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from tsanalysis.core.series import Floats, Ints
 
 # A negative lag looks ahead.
 Lags: TypeAlias = Sequence[int] | Ints
+
+# Up to these sizes, picking each value is quicker than copying rows.
+_FEW_LAGS, _FEW_VALUES = 3, 5000
 
 
 def lagged(values: Floats, lags: Lags, times: Ints | None = None, columns: Lags | None = None) -> Floats:
@@ -18,12 +22,11 @@ def lagged(values: Floats, lags: Lags, times: Ints | None = None, columns: Lags 
     """
     length, lags = values.shape[-1], np.asarray(lags, dtype=np.int64)
     times = np.arange(length) if times is None else times
-    places = times[..., None] - lags
-    rows = () if columns is None else (np.asarray(columns),)
-    if not places.size or lags.max() <= times.min() <= times.max() < length + lags.min():
-        return values[*rows, places]
-    inside = (places >= 0) & (places < length)
-    return np.where(inside, values[*rows, places * inside], np.nan)
+    if columns is None and values.ndim == 1 and len(lags) > _FEW_LAGS and times.size * len(lags) > _FEW_VALUES:
+        step = int(lags[0] - lags[1])
+        if np.ptp(lags) < length and (np.diff(lags) == -step).all():
+            return _evenly_lagged(values, lags, times, step)
+    return _picked(values, lags, times, columns)
 
 
 def lag_table(values: Floats, dimension: int, delay: int = 1) -> Floats:
@@ -80,3 +83,25 @@ def companion(slopes: Floats) -> Floats:
     matrices = np.tile(np.eye(slopes.shape[-1], k=-1), (*slopes.shape[:-1], 1, 1))
     matrices[..., :1, :] = slopes[..., None, :]
     return matrices
+
+
+def _picked(values: Floats, lags: Ints, times: Ints, columns: Lags | None = None) -> Floats:
+    length, places = values.shape[-1], times[..., None] - lags
+    rows = () if columns is None else (np.asarray(columns),)
+    if not places.size or lags.max() <= times.min() <= times.max() < length + lags.min():
+        return values[*rows, places]
+    inside = (places >= 0) & (places < length)
+    return np.where(inside, values[*rows, places * inside], np.nan)
+
+
+def _evenly_lagged(values: Floats, lags: Ints, times: Ints, step: int) -> Floats:
+    """Lags that fall by a fixed `step` make each vector a row of one view of the values."""
+    first, stop, stride = lags.max(), len(values) + lags.min(), values.strides[0]
+    vectors = as_strided(values[first - lags[0] :], (stop - first, len(lags)), (stride, step * stride), writeable=False)
+    outside = (times < first) | (times >= stop)
+    if not outside.any():
+        return vectors[times - first]
+    edges = _picked(values, lags, times[outside])
+    table = vectors[np.where(outside, 0, times - first)].astype(edges.dtype, copy=False)
+    table[outside] = edges
+    return table

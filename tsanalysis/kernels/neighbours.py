@@ -15,13 +15,16 @@ class NeighbourTree:
     """A k-d tree over finite `points` (one to a row), each labelled by its sample number in `times`."""
 
     def __init__(self, points: Floats, times: Ints) -> None:
-        self._points = np.array(points, dtype=np.float64, order="C")
-        self._times = np.array(times, dtype=np.int64)
+        points, times = np.require(points, np.float64, ["C", "W"]), np.array(times, dtype=np.int64)
         leaves = 1 << max(0, int(np.ceil(np.log2(max(1, len(points)) / _LEAF_SIZE))))
         # Node i has children 2i and 2i + 1. Its span is its first row, its last row + 1 and its earliest time.
         self._spans = np.zeros((2 * leaves, 3), dtype=np.int64)
-        self._boxes = np.zeros((2 * leaves, 2, self._points.shape[1]))
-        _build(self._points, self._times, self._spans, self._boxes)
+        self._boxes = np.empty((2 * leaves, 2, points.shape[1]))
+        order, widths = np.arange(len(points), dtype=np.uint32), np.full((leaves, points.shape[1]), np.inf)
+        scratch = np.empty(len(points)), np.empty((2, len(points) + 1), dtype=np.uint32)
+        _split(points, times, order, self._spans, widths, *scratch)
+        self._points, self._times = points.take(order, axis=0), times.take(order)
+        _enclose(self._points, self._times, self._spans, self._boxes)
 
     def query(
         self,
@@ -75,50 +78,92 @@ def first_among(found: Ints, distances: Floats, allowed: np.ndarray, count: int)
 
 
 @kernel
-def _build(points: Floats, times: Ints, spans: Ints, boxes: Floats) -> None:
+def _split(
+    points: Floats, times: Ints, order: np.ndarray, spans: Ints, widths: Floats, keys: Floats, stops: np.ndarray
+) -> None:
+    """Put the rows in `order`, halving each node along its widest axis. `widths` bound each node's from above."""
     spans[1, 1] = len(points)
-    for node in range(1, len(spans)):
+    for node in range(1, len(widths)):
         start, stop = spans[node, 0], spans[node, 1]
-        widest, widest_extent = 0, -1.0
+        rows = range(np.uint64(start), np.uint64(stop))
         for axis in range(points.shape[1]):
-            low, high = np.inf, -np.inf
-            for row in range(start, stop):
-                low, high = min(low, points[row, axis]), max(high, points[row, axis])
-            boxes[node, 0, axis], boxes[node, 1, axis] = low, high
-            if high - low > widest_extent:
-                widest, widest_extent = axis, high - low
-        earliest = _NO_TIME
-        for row in range(start, stop):
-            earliest = min(earliest, times[row])
-        spans[node, 2] = earliest
-        if 2 * node < len(spans):
-            middle = (start + stop) // 2
-            _partition(points, times, widest, start, stop - 1, middle)
-            spans[2 * node, 0], spans[2 * node, 1] = start, middle
-            spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, stop
+            widths[node, axis] = widths[node // 2, axis]
+        # Only an axis whose bound leads is measured, so the thin ones seldom are.
+        gathered = -1
+        while True:
+            widest = 0
+            for axis in range(points.shape[1]):
+                if widths[node, axis] > widths[node, widest]:
+                    widest = axis
+            if widest == gathered:
+                break
+            gathered, low, high = widest, np.inf, -np.inf
+            for row in rows:
+                key = keys[row] = points[order[row], widest]
+                low, high = key if key < low else low, key if key > high else high
+            widths[node, widest] = high - low
+        middle = (start + stop) // 2
+        _partition(keys, times, order, stops, start, stop - 1, middle)
+        spans[2 * node, 0], spans[2 * node, 1] = start, middle
+        spans[2 * node + 1, 0], spans[2 * node + 1, 1] = middle, stop
 
 
 @kernel
-def _partition(points: Floats, times: Ints, axis: int, first: int, last: int, middle: int) -> None:
-    """Quickselect on (coordinate, time), so that among equal points the earlier go left."""
+def _partition(
+    keys: Floats, times: Ints, order: np.ndarray, stops: np.ndarray, first: int, last: int, middle: int
+) -> None:
+    """Hoare's quickselect on (key, time), so that among equal points the earlier go left.
+
+    The places at which its two scans would stop are listed first, which needs no branch that cannot be predicted.
+    """
+    one = np.uint64(1)
     while first < last:
-        pivot, pivot_time = points[middle, axis], times[middle]
-        left, right = first, last
-        while left <= right:
-            while points[left, axis] < pivot or (points[left, axis] == pivot and times[left] < pivot_time):
-                left += 1
-            while points[right, axis] > pivot or (points[right, axis] == pivot and times[right] > pivot_time):
-                right -= 1
-            if left <= right:
-                for column in range(points.shape[1]):
-                    points[left, column], points[right, column] = points[right, column], points[left, column]
-                times[left], times[right] = times[right], times[left]
-                left += 1
-                right -= 1
+        pivot, pivot_time = keys[middle], times[order[middle]]
+        highs = lows = np.uint64(0)
+        for row in range(np.uint64(first), np.uint64(last + 1)):
+            stops[0, highs] = stops[1, lows] = row
+            if keys[row] < pivot or keys[row] > pivot:
+                highs += np.uint64(keys[row] > pivot)
+                lows += np.uint64(keys[row] < pivot)
+            else:
+                highs += np.uint64(times[order[row]] >= pivot_time)
+                lows += np.uint64(times[order[row]] <= pivot_time)
+        stops[0, highs] = last + 1
+        swaps, high, low = np.uint64(0), stops[0, 0], stops[1, 0]
+        while swaps < lows and stops[0, swaps] <= stops[1, lows - one - swaps]:
+            high, low = stops[0, swaps], stops[1, lows - one - swaps]
+            keys[high], keys[low] = keys[low], keys[high]
+            order[high], order[low] = order[low], order[high]
+            swaps += one
+        left, right = np.int64(high) + 1, np.int64(low) - 1
+        if left <= right:
+            left = np.int64(stops[0, swaps] if stops[0, swaps] < low else low)
+            right = np.int64(stops[1, lows - one - swaps] if swaps < lows else high)
+            right = right if right > high else np.int64(high)
         if right < middle:
             first = left
         if middle < left:
             last = right
+
+
+@kernel
+def _enclose(points: Floats, times: Ints, spans: Ints, boxes: Floats) -> None:
+    """Each node's box and earliest time, from the leaves up."""
+    for node in range(len(spans) - 1, 0, -1):
+        leaf = 2 * node >= len(spans)
+        parts = range(spans[node, 0], spans[node, 1]) if leaf else range(2 * node, 2 * node + 2)
+        for axis in range(points.shape[1]):
+            low, high = np.inf, -np.inf
+            for part in parts:
+                least = points[part, axis] if leaf else boxes[part, 0, axis]
+                most = points[part, axis] if leaf else boxes[part, 1, axis]
+                low, high = least if least < low else low, most if most > high else high
+            boxes[node, 0, axis], boxes[node, 1, axis] = low, high
+        earliest = _NO_TIME
+        for part in parts:
+            time = times[part] if leaf else spans[part, 2]
+            earliest = time if time < earliest else earliest
+        spans[node, 2] = earliest
 
 
 @kernel

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from tsanalysis.core.series import Floats
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.compiled import kernel
+from tsanalysis.kernels.lanes.number import LANES, floats, matrix, run_of, sum_of
 
 _NEWTON_STEPS = 4
 _LONGEST_MOVE = 2.0
@@ -18,37 +19,54 @@ def closest_approach(states: Floats, centres: Floats, guesses: np.ndarray) -> tu
     """
     positions = np.array(guesses, dtype=np.float64, order="C")
     offsets = np.empty((*positions.shape, states.shape[1]))
-    _slide(np.ascontiguousarray(states), np.ascontiguousarray(centres), positions, offsets)
+    sliding = np.empty(positions.shape[1], dtype=np.int64)
+    _slide(np.ascontiguousarray(states), np.ascontiguousarray(centres), positions, offsets, sliding)
     return positions, offsets
 
 
 @kernel
-def _slide(states: Floats, centres: Floats, positions: Floats, offsets: Floats) -> None:
-    for centre in range(positions.shape[0]):
-        for guess in range(positions.shape[1]):
-            position = positions[centre, guess]
-            for newton_step in range(_NEWTON_STEPS + 1):
+def _slide(states: Floats, centres: Floats, positions: Floats, offsets: Floats, sliding: Ints) -> None:
+    """The lanes hold coordinates. A centre's guesses take each step in turn, so that none waits on its own last step."""
+    guesses, size = offsets.shape[1:]
+    runs = matrix(guesses, (size + LANES - 1) // LANES)
+    values = floats(runs)
+    for centre in range(len(positions)):
+        for guess in range(guesses):
+            sliding[guess] = guess
+        count = guesses
+        for newton_step in range(_NEWTON_STEPS + 1):
+            moving = 0
+            for place in range(count):
+                guess = sliding[place]
+                position = positions[centre, guess]
                 row = int(position)
                 fraction = position - row
-                along = speed = 0.0
-                for axis in range(states.shape[1]):
-                    before, here = states[row - 1, axis], states[row, axis]
-                    after, beyond = states[row + 1, axis], states[row + 2, axis]
+                alongs = speeds = 0.0
+                for run in range(runs.shape[1]):
+                    axis = run * LANES
+                    before, here = run_of(states, row - 1, axis), run_of(states, row, axis)
+                    after, beyond = run_of(states, row + 1, axis), run_of(states, row + 2, axis)
                     linear = after - before / 3 - here / 2 - beyond / 6
                     square = (before + after) / 2 - here
-                    cubic = (beyond - before) / 6 + (here - after) / 2
-                    offset = here + fraction * (linear + fraction * (square + fraction * cubic)) - centres[centre, axis]
+                    cubic = (beyond - before) * (1 / 6) + (here - after) / 2
+                    offset = here + fraction * (linear + fraction * (square + fraction * cubic))
+                    runs[guess, run] = offset = offset - run_of(centres, centre, axis)
                     velocity = linear + fraction * (2 * square + 3 * fraction * cubic)
-                    offsets[centre, guess, axis] = offset
-                    along += offset * velocity
-                    speed += velocity * velocity
-                if newton_step == _NEWTON_STEPS or speed == 0 or along * along < 1e-10 * speed * speed:
-                    break
-                moved = position - max(-_LONGEST_MOVE, min(_LONGEST_MOVE, along / speed))
+                    alongs += offset * velocity
+                    speeds += velocity * velocity
+                along, speed = sum_of(alongs), sum_of(speeds)
+                move = along / speed
+                move = move if move < _LONGEST_MOVE else _LONGEST_MOVE
+                moved = position - (move if move > -_LONGEST_MOVE else -_LONGEST_MOVE)
                 row = int(moved)
-                if row < 1 or row + 2 >= len(states):
-                    break
-                if np.isnan(states[row - 1, 0] + states[row, 0] + states[row + 1, 0] + states[row + 2, 0]):
-                    break
-                position = moved
-            positions[centre, guess] = position
+                if row < 1 or row + 2 >= len(states) or newton_step == _NEWTON_STEPS:
+                    continue
+                nearby = states[row - 1, 0] + states[row, 0] + states[row + 1, 0] + states[row + 2, 0]
+                stays = (speed == 0) | (along * along < 1e-10 * speed * speed) | (nearby != nearby)
+                positions[centre, guess] = position if stays else moved
+                sliding[moving] = guess
+                moving += not stays
+            count = moving
+        for guess in range(guesses):
+            for axis in range(size):
+                offsets[centre, guess, axis] = values[guess, axis // LANES, axis % LANES]

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from tsanalysis.kernels.neighbours import NeighbourTree
 
 _MOST_IN_TREE, _MOST_SCANNED = 200_000, 16_000
+# Projected states are kept for reuse, except on records so long that they would fill the memory.
+_MOST_KEPT = 100_000
 _ROWS_AT_ONCE = 2000
 
 
@@ -123,15 +125,20 @@ class Reconstruction:
 
     def at(self, times: Ints) -> Floats:
         """The state at each time, along a new last axis."""
-        if self.basis is not None and len(times) > _ROWS_AT_ONCE:
-            projected = np.empty((*times.shape, self.basis.shape[1]))
-            for first in range(0, len(times), _ROWS_AT_ONCE):
-                projected[first : first + _ROWS_AT_ONCE] = self.at(times[first : first + _ROWS_AT_ONCE])
-            return projected
-        columns, lags = zip(*self.lags, strict=True)
-        points = lagged(self.columns, lags, times, columns) if any(columns) else lagged(self.values, lags, times)
-        points[~self._same_site(times, times - self.span)] = np.nan
-        return points if self.basis is None else points @ self.basis
+        if self.basis is None:
+            return self._lagged(times)
+        inside = times.size and 0 <= times.min() <= times.max() < len(self.values)
+        return self.states.take(times, axis=0) if inside and self._keeps_states else self._projected(times)
+
+    @property
+    def states(self) -> Floats:
+        """A row for every sample, which is not finite where there is no state. It may be shared, so do not change it."""
+        every = np.arange(len(self.values))
+        if self.basis is None or not self._keeps_states:
+            return self.at(every)
+        return self.record.keep(
+            ("states", self.transforms, self.lags, self.basis.tobytes()), lambda: self._projected(every)
+        )
 
     def ahead(self, times: Ints, horizons: Lags, columns: Lags | None = None) -> Floats:
         """What comes next, and NaN past the end of a site. The last axis has every column at each horizon in turn.
@@ -144,7 +151,8 @@ class Reconstruction:
             if columns is None:
                 horizons, columns = np.repeat(horizons, self.width), np.tile(np.arange(self.width), len(horizons))
             later = lagged(self.columns, np.negative(horizons), times, columns)
-        later[~self._same_site(times[..., None], times[..., None] + np.asarray(horizons))] = np.nan
+        if len(self.record.replicates) > 1:
+            later[~self._same_site(times[..., None], times[..., None] + np.asarray(horizons))] = np.nan
         return later
 
     def followed(self, horizon: int, before: int | None = None) -> Ints:
@@ -180,6 +188,25 @@ class Reconstruction:
         while ((found := self.neighbours(times, count))[1][:, -1] <= radius).any() and count < len(self.times):
             count *= 4
         return [near[(distances <= radius) & (near >= 0)] for near, distances in zip(*found, strict=True)]
+
+    @property
+    def _keeps_states(self) -> bool:
+        return len(self.values) <= _MOST_KEPT
+
+    def _lagged(self, times: Ints) -> Floats:
+        columns, lags = zip(*self.lags, strict=True)
+        points = lagged(self.columns, lags, times, columns) if any(columns) else lagged(self.values, lags, times)
+        if len(self.record.replicates) > 1:
+            points[~self._same_site(times, times - self.span)] = np.nan
+        return points
+
+    def _projected(self, times: Ints) -> Floats:
+        assert self.basis is not None
+        projected = np.empty((*times.shape, self.basis.shape[1]))
+        for first in range(0, len(times), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            np.matmul(self._lagged(times[rows]), self.basis, out=projected[rows])
+        return projected
 
     def _same_site(self, times: Ints, others: Ints) -> np.ndarray:
         ends = np.cumsum([len(series) for series in self.record.replicates])[:-1]

@@ -72,7 +72,7 @@ def gather(course: Course, neighbours: int, most_steps: int) -> Neighbourhoods |
         return None
     found = np.column_stack([times, found])
     if across_flow:
-        points = space.at(np.arange(len(space.values)))
+        points = space.states
         positions, before = closest_approach(points, points[times], found)
         _, after = closest_approach(points, points[times + stride], positions.clip(found - 1, found + 1) + stride)
     else:

@@ -92,6 +92,41 @@ def floats(typing: Any, lanes: Matrix) -> Any:
 
 
 @intrinsic
+def run_of(typing: Any, table: Any, row: Any, column: Any) -> Lanes:
+    """table[row, column : column + LANES] of a C-ordered table, and zeros past the end of the row."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        array, (row, column) = context.make_array(table)(context, builder, arguments[0]), arguments[1:]
+        width = builder.extract_value(array.shape, 1)
+        place, left = builder.add(builder.mul(row, width), column), builder.sub(width, column)
+        start, spare = builder.gep(array.data, [place]), cgutils.alloca_once(builder, _VECTOR)
+        spare, ending = builder.bitcast(spare, start.type), builder.sub(array.nitems, place)
+        overruns = builder.icmp_signed("<", ending, ending.type(LANES))
+        with cgutils.if_unlikely(builder, overruns):
+            cgutils.raw_memcpy(builder, spare, start, ending, 8)
+        run = builder.load(builder.bitcast(builder.select(overruns, spare, start), _VECTOR.as_pointer()), align=8)
+        limit = _copy_to_lanes(context, builder, types.intp, _LANES, left)
+        return builder.select(builder.fcmp_ordered("<", _VECTOR(list(range(LANES))), limit), run, _VECTOR(None))
+
+    fits = (table.ndim, table.layout, table.dtype) == (2, "C", types.float64)
+    return (_LANES(table, types.intp, types.intp), emit) if fits else None
+
+
+@intrinsic
+def sum_of(typing: Any, lanes: Lanes) -> Any:
+    """The sum over the lanes, by halves."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        (vector,), index = arguments, ir.IntType(32)
+        while (half := vector.type.count // 2) >= 1:
+            picks = (ir.VectorType(index, half)(list(range(first, first + half))) for first in (0, half))
+            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, pick) for pick in picks))
+        return builder.extract_element(vector, index(0))
+
+    return types.float64(_LANES), emit
+
+
+@intrinsic
 def root(typing: Any, square: Lanes) -> Lanes:
     """The square root."""
 
