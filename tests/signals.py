@@ -95,3 +95,32 @@ def cascade_spectrum(share, q):
     shares = np.array([share, 1 - share])
     total = (shares**q).sum(axis=1)
     return (1 - np.log2(total)) / q[:, 0], -(shares**q @ np.log2(shares)) / total
+
+
+def drive(kind, n, seed=0):
+    """An input from 0 to 1: "random", "steps", "smooth", "square", "sine" or "one step"."""
+    rng, times = np.random.default_rng([seed, 2]), np.arange(n)
+    smooth = np.convolve(rng.normal(size=n + 39), np.hanning(40), "valid")
+    return {
+        "random": rng.random(n),
+        "steps": rng.random(n)[(rng.random(n) < 0.04).cumsum()],
+        "smooth": (smooth - smooth.min()) / np.ptp(smooth),
+        "square": times // 70 % 2 * 1.0,
+        "sine": (1 + np.sin(times / 9)) / 2,
+        "one step": (times > n / 2) * 1.0,
+    }[kind]
+
+
+PLANTS = {
+    "first order": lambda y, u: 0.9 * y[-1] + 0.5 * u,
+    "second order": lambda y, u: 1.6 * y[-1] - 0.68 * y[-2] + 0.4 * u,
+    "nonlinear": lambda y, u: 0.95 * y[-1] - 0.03 * y[-1] ** 2 + 0.8 * u**2,
+}
+
+
+def heater(plant, kind, dead_time, n=1000, noise=0.0, shocks=0.0, seed=0):
+    """The temperature and the power, which first moves it `dead_time` samples later."""
+    power, rises = drive(kind, n + 300, seed), [0.0, 0.0]
+    for now, shock in enumerate(shocks * np.random.default_rng([seed, 3]).normal(size=n + 300)):
+        rises.append(PLANTS[plant](rises, power[max(now - dead_time, 0)]) + shock)
+    return 20 + with_noise(np.array(rises[-n:]), noise, seed), power[-n:]
