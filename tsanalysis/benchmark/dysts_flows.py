@@ -25,23 +25,34 @@ def flow_names(held_out: bool) -> list[str]:
 
 
 def observe(name: str, n: int, samples_per_period: int, shift: float = 0.0) -> tuple[Floats, float, float] | None:
-    """(values, step, exponent), or None if the flow is not chaotic, not bounded or cannot be compiled.
+    """(values, step, exponent) for the first variable, or None where `trace` gives none."""
+    run = trace(name, n, samples_per_period, shift)
+    return (run[0], run[1], float(run[2][0])) if run else None
 
-    The start is moved by the share `shift`, which gives another orbit on the attractor.
+
+def trace(
+    name: str, n: int, samples_per_period: float, shift: float = 0.0, variable: int = 0, count: int = 1
+) -> tuple[Floats, float, Floats] | None:
+    """(values, step, up to `count` exponents), or None if the flow is not chaotic, not bounded or cannot be compiled.
+
+    The start is moved by the share `shift`, which gives another orbit on the attractor. `variable` wraps round.
     """
     flow, field = _compiled(name)
     if field is None:
         return None
     start = np.array(flow.ic, dtype=float).ravel() * (1 + shift)
-    step, discard = flow.period / samples_per_period, n // 4
-    values, growth = _integrate(field, start, step, SUBSTEPS_PER_PERIOD // samples_per_period, n + discard)
-    values, growth = values[discard:], growth[discard:]
+    step, discard, size = flow.period / samples_per_period, n // 4, len(start)
+    # The first shadow lies along no axis, as an axis may be a forcing's phase.
+    nudges = np.linalg.qr(np.column_stack([np.ones(size), np.eye(size)]))[0].T[:count] * -_NUDGE
+    substeps = int(SUBSTEPS_PER_PERIOD // samples_per_period)
+    states, growth = _integrate(field, np.vstack([start, start + nudges]), step, substeps, n + discard)
+    values, growth = states[discard:, variable % size].copy(), growth[discard:]
     if not np.isfinite(values).all():
         return None
     early, late = np.array_split(values, 4)[::3]
-    chaotic = min(half.sum() for half in np.array_split(growth, 2)) > 5
+    chaotic = min(half.sum() for half in np.array_split(growth[:, 0], 2)) > 5
     settled = 0.5 * early.std() < late.std() < 2 * early.std() and abs(late.mean() - early.mean()) < 1.5 * values.std()
-    return (values, step, float(growth.mean() / step)) if chaotic and settled else None
+    return (values, step, growth.mean(axis=0) / step) if chaotic and settled else None
 
 
 def _dysts(module: str) -> Any:
@@ -74,13 +85,12 @@ def _compiled(name: str) -> tuple[Any, Any]:
 
 
 @numba.njit(error_model="numpy")
-def _integrate(field: Any, start: Floats, step: float, substeps: int, n: int) -> tuple[Floats, Floats]:
-    """Runge-Kutta steps of the orbit and of a shadow that is pulled back beside it after every sample."""
-    size, h = len(start), step / substeps
-    orbits = np.vstack((start, start + _NUDGE / np.sqrt(size)))
-    values, growth, rates, trial = np.empty(n), np.empty(n), np.empty((4, size)), np.empty(size)
+def _integrate(field: Any, orbits: Floats, step: float, substeps: int, n: int) -> tuple[Floats, Floats]:
+    """Runge-Kutta steps of the first orbit and of its shadows, which are set square beside it after every sample."""
+    (count, size), h = orbits.shape, step / substeps
+    states, growth, rates, trial = np.empty((n, size)), np.empty((n, count - 1)), np.empty((4, size)), np.empty(size)
     for sample in range(n):
-        for orbit in range(2):
+        for orbit in range(count):
             for substep in range(substeps):
                 time = sample * step + substep * h
                 field(orbits[orbit], time, rates[0])
@@ -93,8 +103,13 @@ def _integrate(field: Any, start: Floats, step: float, substeps: int, n: int) ->
                     orbits[orbit, axis] += (
                         h / 6 * (rates[0, axis] + 2 * (rates[1, axis] + rates[2, axis]) + rates[3, axis])
                     )
-        apart = orbits[1] - orbits[0]
-        stretch = np.sqrt((apart**2).sum()) / _NUDGE
-        orbits[1] = orbits[0] + apart / stretch
-        values[sample], growth[sample] = orbits[0, 0], np.log(stretch)
-    return values, growth
+        apart = orbits[1:] - orbits[0]
+        for shadow in range(count - 1):
+            for earlier in range(shadow):
+                apart[shadow] -= (apart[shadow] * apart[earlier]).sum() * apart[earlier]
+            length = np.sqrt((apart[shadow] ** 2).sum())
+            apart[shadow] /= length
+            orbits[shadow + 1] = orbits[0] + _NUDGE * apart[shadow]
+            growth[sample, shadow] = np.log(length / _NUDGE)
+        states[sample] = orbits[0]
+    return states, growth

@@ -38,10 +38,13 @@ def carry_tangents(
 
 def mean_growth(jacobians: Floats, count: int) -> Floats:
     """The `count` largest exponents per step of one long chain, whose first tenth serves to align the vectors."""
-    # The vectors lie along no axis, as an axis may be one that the map ignores.
-    size = jacobians.shape[2]
-    start = 1 / (2 + np.arange(count)[:, None] + np.arange(size)) + np.eye(count, size)
-    return np.sort(carry_tangents(jacobians, start).stretches[len(jacobians) // 10 :].mean(axis=0))[::-1]
+    stretches = carry_tangents(jacobians, aslant(count, jacobians.shape[2])).stretches
+    return np.sort(stretches[len(jacobians) // 10 :].mean(axis=0))[::-1]
+
+
+def aslant(count: int, size: int) -> Floats:
+    """Vectors to start from that lie along no axis, as an axis may be one that the map ignores."""
+    return 1 / (2 + np.arange(count)[:, None] + np.arange(size)) + np.eye(count, size)
 
 
 @kernel

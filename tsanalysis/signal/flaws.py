@@ -1,13 +1,14 @@
-"""The faults of a sensor, as far as they show without a model: wrapped angles, spikes, drift and hum."""
+"""The faults of a sensor, as far as they show without a model: wrapped angles, dropouts, spikes, drift and hum."""
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import bridged
+from tsanalysis.core.support import bridged, resolution, runs_of
 
 _SPIKE, _TYPICAL = 4.0, 0.96
 _DRIFT_WAVES, _COMPARED_WAVES, _DRIFT_BLOCKS = 8, 24, 400
 _PADDING, _BAND, _LINE = 4, 32, 22.0
+_MOST_LOST = 0.2
 
 
 def is_wrapped(values: Floats) -> bool:
@@ -26,6 +27,27 @@ def unwrapped(values: Floats) -> Floats:
     """A smooth function of an angle whose whole turn is the range of the values."""
     low, high = np.nanquantile(values, [0.002, 0.998])
     return np.sin(2 * np.pi * (values - low) / (high - low) + 1)
+
+
+def dropouts(values: Floats) -> np.ndarray:
+    """Where the reading holds one value far longer than elsewhere, and jumps to it or from it. The values must vary."""
+    starts, lengths = runs_of(values[1:] == values[:-1])
+    lost = np.zeros(len(values), dtype=bool)
+    if not len(starts):
+        return lost
+    # Coarse digits repeat by chance, and so often that the short runs outnumber any dropouts.
+    by_chance = np.count_nonzero(lengths == 1) / len(values)
+    held = by_chance ** (np.maximum(lengths - 1, 0) / 3) * len(starts) < 0.1
+    levels = np.unique(values[np.isfinite(values)])
+    # A sensor that saturates, or a count that reaches zero, rests at the end of the range.
+    for end, beside in (levels[:2], levels[:-3:-1]):
+        if abs(end - beside) < max(0.25 * np.nanstd(values), 3 * resolution(values)):
+            held &= values[starts] != end
+    steps = np.abs(np.diff(values, prepend=np.nan, append=np.nan))
+    held &= (lengths > 1) & (np.fmax(steps[starts], steps[starts + lengths + 1]) > 3 * resolution(values))
+    for start, length in zip(starts[held], lengths[held], strict=True):
+        lost[start : start + length + 1] = True
+    return lost if lost.mean() < _MOST_LOST else np.zeros_like(lost)
 
 
 def without_spikes(values: Floats) -> Floats:

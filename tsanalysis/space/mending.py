@@ -17,15 +17,15 @@ from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import standardise
 from tsanalysis.kernels.neighbours import NeighbourTree
 from tsanalysis.kernels.ridge import SlopeRidge
-from tsanalysis.signal.flaws import drift_of, feels_forcing, is_wrapped, narrow_lines, unwrapped
+from tsanalysis.signal.flaws import drift_of, dropouts, feels_forcing, is_wrapped, narrow_lines, unwrapped
 from tsanalysis.signal.periods.swings import mean_turn
 
-_CONTEXT, _ANALOGUES, _SUSPECTS = (-3, -2, -1, 1, 2, 3), 10, 3000
+_CONTEXT, _ANALOGUES, _SUSPECTS = (-3, -2, -1, 1, 2, 3), 10, 4000
 _LAGS, _CENTRES, _ROWS, _ROUNDS = 6, 80, 2500, 4
 _MOST_KNOTS, _TURNS_PER_KNOT, _SAMPLES_PER_KNOT = 80, 4, 40
 # A repair must leave no more than this share of the variance of the errors of prediction.
 _EASIER = 0.75
-_LEAST_SIZE = 0.015
+_LEAST_DRIFT, _LEAST_HUM = 0.04, 0.01
 
 
 class Mended(NamedTuple):
@@ -36,15 +36,20 @@ class Mended(NamedTuple):
 
 
 def mend(series: Series) -> Mended:
-    """Wrapped angles, then spikes, then hum and drift. The series must vary."""
+    """Dropouts, wrapped angles, spikes, drift and hum, in that order. The series must vary."""
     values, notes = standardise(series.values), []
+    if (lost := dropouts(values)).any() and not is_constant(kept := np.where(lost, np.nan, values)):
+        values = standardise(kept)
+        notes.append(f"{lost.sum():,} values in dropouts, where the reading jumps and is held, were left out.")
     if is_wrapped(values):
         values = standardise(unwrapped(values))
         notes.append("The values jump from one end of their range to the other, as an angle does, so its sine was used.")
-    clean = _without_glitches(_without_glitches(values))
-    if (count := np.count_nonzero(np.abs(clean - values) > 0)) and not is_constant(clean):
-        values = standardise(clean)
-        notes.append(f"{duration(count, 'spike')} with no like in the record {'was' if count == 1 else 'were'} removed.")
+    if (clean := _without_glitches(values)) is not values:
+        # Spikes that lie close together hide each other at first.
+        clean = _without_glitches(_without_glitches(clean, proven=True), proven=True)
+        if not is_constant(clean):
+            count, values = np.count_nonzero(np.abs(clean - values) > 0), standardise(clean)
+            notes.append(f"{duration(count, 'spike')} {'was' if count == 1 else 'were'} removed.")
     fit = _Trial.of(values)
     if fit and (drift := _drift(fit)):
         share = spread(fit.values - drift.values) / spread(drift.values)
@@ -60,24 +65,36 @@ def mend(series: Series) -> Mended:
     return Mended(standardise(fit.values) if fit else values, tuple(notes))
 
 
-def _without_glitches(values: Floats) -> Floats:
-    """A value is replaced if the stretches most like its surroundings agree on another."""
+def _without_glitches(values: Floats, proven: bool = False) -> Floats:
+    """A value is replaced if the stretches most like its surroundings agree on another.
+
+    A true peak may be too sharp or rare to be foretold. So nothing is replaced until one glitch is `proven`: it has
+    close analogues, and no other stretch of the record looks like it.
+    """
     times = complete_times(values, (0, *_CONTEXT))
     if len(times) < 20 * _ANALOGUES:
         return values
-    library = stratified(times, 3 * _SUSPECTS)
+    library = stratified(times, 2 * _SUSPECTS)
     around = lagged(values, _CONTEXT, times)
     roughness = np.abs(values[times] - around @ np.array([0, -1, 4, 4, -1, 0]) / 6)
     suspects = np.argsort(-roughness, kind="stable")[: max(_SUSPECTS, len(times) // 20)]
     tree = NeighbourTree(lagged(values, _CONTEXT, library), library)
     found, distances = tree.query(around[suspects], _ANALOGUES, times[suspects], theiler=3)
-    theirs, times = values[found], times[suspects]
+    theirs, times, reach = values[found], times[suspects], distances[:, 2]
     usual = np.median(theirs, axis=1)
     scatter = np.median(np.abs(theirs - usual[:, None]), axis=1)
-    doubt = np.maximum(np.maximum(scatter, np.quantile(scatter, 0.85)), np.maximum(distances[:, 2] / 2.5, resolution(values)))
     # The second nearest, since an analogue may have a spike of its own.
     excess = np.sort(np.abs(theirs - values[times, None]), axis=1)[:, 1]
-    glitch = excess > np.maximum(5 * doubt, max(0.25, 4 * np.quantile(excess, 0.94)))
+    common = np.quantile(excess, 0.94)
+    least = max(0.25, 4 * common, 5 * np.quantile(scatter, 0.85), 5 * resolution(values))
+    glitch = excess > np.maximum(np.maximum(5 * scatter, 2 * reach), least)
+    clear = glitch & (excess > np.maximum(4 * reach, max(0.5, 6 * common)))
+    if clear.any() and not proven:
+        shapes = NeighbourTree(lagged(values, (0, *_CONTEXT), library), library)
+        _, apart = shapes.query(lagged(values, (0, *_CONTEXT), times[clear]), 2, times[clear], theiler=3)
+        proven = bool((apart[:, 1] > np.minimum(0.5 * excess[clear], 4 * reach[clear] + 0.5)).any())
+    if not proven:
+        return values
     mended = values.copy()
     mended[times[glitch]] = usual[glitch]
     return mended
@@ -114,13 +131,13 @@ class _Trial:
         weighted = effects.T * model.weights / (model.variance + 1e-300)
         return weighted @ effects, weighted @ model.errors(coefficients)
 
-    def is_cure_for(self, flawed: "_Trial") -> bool:
+    def is_cure_for(self, flawed: "_Trial", least: float) -> bool:
         """Whatever is added can tell a model the time, and so help it. A flaw was in the series to begin with."""
         flaw = flawed.values - self.values
         removed = np.nanvar(flawed.values) - np.nanvar(self.values)
         return bool(
             self.model.variance < _EASIER * flawed.model.variance
-            and np.nanstd(flaw) > _LEAST_SIZE
+            and np.nanstd(flaw) > least
             and removed > 0.3 * np.nanvar(flaw)
         )
 
@@ -133,7 +150,7 @@ def _model(values: Floats, times: Ints, lags: Ints) -> SlopeRidge:
     return SlopeRidge(_inputs(values, times, lags), values[times], _CENTRES)
 
 
-def _refined(flawed: _Trial, shapes: Floats, amounts: Floats, roughness: Floats) -> _Trial | None:
+def _refined(flawed: _Trial, shapes: Floats, amounts: Floats, roughness: Floats, least: float) -> _Trial | None:
     """Gauss-Newton steps from these amounts of the shapes, under a quadratic penalty. None unless that is a cure."""
     best = flawed.less(amounts @ shapes) if amounts.any() else flawed
     for _ in range(_ROUNDS):
@@ -143,7 +160,7 @@ def _refined(flawed: _Trial, shapes: Floats, amounts: Floats, roughness: Floats)
         if promised > 0.97 or (trial := best.less(step @ shapes)).model.variance >= best.model.variance:
             break
         best, amounts = trial, amounts + step
-    return best if best.is_cure_for(flawed) else None
+    return best if best.is_cure_for(flawed, least) else None
 
 
 def _drift(flawed: _Trial) -> _Trial | None:
@@ -155,7 +172,7 @@ def _drift(flawed: _Trial) -> _Trial | None:
     shapes = np.maximum(1 - np.abs(places - np.arange(count, dtype=np.float32)[:, None]), 0)
     amounts = np.interp(np.arange(count), places, slow)
     changes = np.diff(np.eye(count), axis=0)
-    return _refined(flawed, shapes, amounts, changes.T @ changes * count / (0.05 + 4 * slow.var()))
+    return _refined(flawed, shapes, amounts, changes.T @ changes * count / (0.05 + 4 * slow.var()), _LEAST_DRIFT)
 
 
 def _hum(flawed: _Trial) -> tuple[_Trial, float] | None:
@@ -177,7 +194,7 @@ def _hum(flawed: _Trial) -> tuple[_Trial, float] | None:
         # The last two shapes correct the frequency.
         shapes = np.vstack([waves, waves * (times / len(times) - 0.5)])
         amounts = np.r_[2 * waves @ whole / len(times), 0, 0]
-        cure = _refined(flawed, shapes, amounts, np.eye(4))
+        cure = _refined(flawed, shapes, amounts, np.eye(4), _LEAST_HUM)
         if cure and not feels_forcing(bridged(cure.values), frequency):
             cures.append((cure, frequency))
     return min(cures, key=lambda found: found[0].model.variance, default=None)

@@ -12,7 +12,7 @@ from simulators.shaken.equations import between
 from tsanalysis.benchmark import dysts_flows
 
 FLAWS = ("spikes", "clipping", "drift", "hum", "digits", "red-error", "dropouts")
-_OPEN_POPULATIONS = ("food-chain", "seasonal-pair")
+OPEN_POPULATIONS = ("food-chain", "seasonal-pair")
 
 
 class Case(NamedTuple):
@@ -30,18 +30,18 @@ def drawn(held_out, count, seed, *, flawed):
         family
         for family in shaken.FAMILIES
         if family.can_be_chaotic and family.held_out == held_out
-        if not family.field or family.name in _OPEN_POPULATIONS
+        if not family.field or family.name in OPEN_POPULATIONS
     ]
     cases = []
     for number, family in zip(range(count), cycle(families)):
         rng = np.random.default_rng([seed, number])
         flaw = FLAWS[(number + number // len(families)) % len(FLAWS)] if flawed else ""
-        if seen := _observed(family, rng, flaw):
+        if seen := observed(family, rng, flaw):
             cases.append(Case(family.name, seen.values, seen.exponent, flaw))
     return cases
 
 
-def _observed(family, rng, flaw):
+def observed(family, rng, flaw):
     n, shocks, error = (2500, 0.0, 0.0)
     if flaw:
         n, shocks, error = int(rng.integers(2000, 6001)), between(rng, 0.001, 0.01), between(rng, 0.002, 0.02)
@@ -66,8 +66,8 @@ def dysts(held_out, n, samples_per_period):
 def rai_joy(n):
     """A slow-fast food chain on both sides of the edge of chaos."""
     cases = []
-    for strength in np.arange(3.0, 5.01, 0.125):
-        truth = simulators.lyapunov_spectrum("rai-joy", A=strength, duration=3e4)[0] * 0.2
+    for strength in np.arange(3.5, 10.01, 0.5):
+        truth = simulators.lyapunov_spectrum("rai-joy", A=strength, count=1, duration=3e4)[0] * 0.2
         values = simulators.simulate("rai-joy", observe="x", n=n, step=0.2, A=strength).to_numpy()
         cases.append(Case(f"rai-joy A={strength}", values, truth))
     return cases

@@ -37,15 +37,15 @@ class Consensus:
         return self.candidates[int(np.argmax(self.weights))]
 
 
-def agree(space: Reconstruction, candidates: list[Candidate]) -> Consensus:
-    """The middle of the weighted candidates."""
+def agree(candidates: list[Candidate], likeness: float) -> Consensus:
+    """The middle of the weighted candidates, given their `likeness_to_noise`."""
     if not candidates:
         raise Refusal("the series is too short or too broken by gaps to follow neighbouring orbits at these settings")
-    usable = [candidate for candidate in candidates if candidate.chain.unexplained.mean() < _USELESS]
-    if not usable or not _beats_noise(space, min(usable, key=lambda candidate: candidate.cost)):
+    if likeness >= _BETTER_THAN_NOISE:
         raise NoiseLike(
             "neighbouring states move no more alike than they do in noise, or in dynamics of high dimension"
         )
+    usable = _usable(candidates)
     exponents, sampling, model, costs = np.array(
         [(each.exponent, each.sampling_error, each.model_error, each.cost) for each in usable]
     ).T
@@ -58,12 +58,21 @@ def agree(space: Reconstruction, candidates: list[Candidate]) -> Consensus:
     return Consensus(float(exponent), float(Z * error), usable, weights)
 
 
-def _beats_noise(space: Reconstruction, best: Candidate) -> bool:
-    """Smooth or resonant noise also has neighbours that move alike, so the fits are tried on such twins."""
+def likeness_to_noise(space: Reconstruction, candidates: list[Candidate]) -> float:
+    """The best fits' misfit, as a share of that on twins of noise, whose neighbours move alike too if it is smooth."""
+    if not (usable := _usable(candidates)):
+        return np.inf
+    best = min(usable, key=lambda candidate: candidate.cost)
     axes = best.chain.jacobians.shape[1]
     rung = replace(best.rung, axes=range(axes, axes + 1), steps=_TWIN_STEPS)
     twins = map_threads(lambda twin: try_rung(space.with_values(twin), rung), linear_twins(space.columns))
-    return all(found and best.misfit < _BETTER_THAN_NOISE * min(found[0].misfit, 1) for found in twins)
+    if not all(found and found[0].misfit > 0 for found in twins):
+        return np.inf
+    return best.misfit / min(1, *(found[0].misfit for found in twins))
+
+
+def _usable(candidates: list[Candidate]) -> list[Candidate]:
+    return [candidate for candidate in candidates if candidate.chain.unexplained.mean() < _USELESS]
 
 
 def _quantiles(values: Floats, weights: Floats, shares: Floats) -> Floats:

@@ -10,8 +10,8 @@ from tsanalysis.core.record import Record, once
 from tsanalysis.core.result import Estimate, empty
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.settings import FEWEST_NEIGHBOURS, MOST_DIMENSIONS, check_settings
-from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree
-from tsanalysis.invariants.lyapunov.ladder import climb_ladder
+from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree, likeness_to_noise
+from tsanalysis.invariants.lyapunov.ladder import Candidate, climb_ladder
 from tsanalysis.invariants.lyapunov.local import local_exponents
 from tsanalysis.invariants.lyapunov.returns import Recurrence, recurrence
 from tsanalysis.invariants.lyapunov.spectrum import (
@@ -66,6 +66,8 @@ class Largest:
     noise_like: bool = False
     consensus: Consensus | None = None
     given: Chain | None = None
+    candidates: tuple[Candidate, ...] = ()
+    likeness: float = np.inf
 
 
 @once
@@ -76,20 +78,23 @@ def largest_exponent(
     check_settings(dimension=dimension, neighbours=neighbours)
     check_whole("neighbours", neighbours, least=FEWEST_NEIGHBOURS)
     blank, step, repeats = Lyapunov(unit=record.series.unit), record.series.step, None
+    candidates, likeness = [], np.inf
     try:
         space, notes = _settled_space(record, delay, theiler)
         blank, repeats = replace(blank, notes=notes, settings=space.settings), recurrence(space)
         if repeats and repeats.exact:
             return _zero(blank, repeats, step)
         given = at_given_settings(space, dimension, neighbours) if delay and dimension else None
-        consensus = agree(space, climb_ladder(space, dimension, neighbours) if given is None else given)
+        candidates = climb_ladder(space, dimension, neighbours) if given is None else given
+        likeness = likeness_to_noise(space, candidates)
+        consensus = agree(candidates, likeness)
     except Refusal as refusal:
         if repeats:
             return _zero(blank, repeats, step)
-        return Largest(replace(blank, reason=str(refusal)), noise_like=isinstance(refusal, NoiseLike))
+        return Largest(replace(blank, reason=str(refusal)), noise_like=isinstance(refusal, NoiseLike), candidates=tuple(candidates), likeness=likeness)
     if repeats and consensus.exponent <= consensus.half_width:
         return _zero(blank, repeats, step)
-    return Largest(_largest(blank, consensus, step), consensus=consensus, given=given[-1].chain if given else None)
+    return Largest(_largest(blank, consensus, step), consensus=consensus, given=given[-1].chain if given else None, candidates=tuple(candidates), likeness=likeness)
 
 
 def neighbour_exponents(

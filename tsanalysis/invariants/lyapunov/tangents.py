@@ -64,7 +64,7 @@ def gather(course: Course, neighbours: int, most_steps: int) -> Neighbourhoods |
     again after it. That removes the direction of the flow, whose shear would swamp a weak divergence.
     """
     space, stride, across_flow = course.space, course.stride, bool(course.apart)
-    times = _walk(course.starts, stride, most_steps, _STRETCHES_ACROSS_FLOW if across_flow else _STRETCHES_WITH_FLOW)
+    times = walk(course.starts, stride, most_steps, _STRETCHES_ACROSS_FLOW if across_flow else _STRETCHES_WITH_FLOW)
     if len(times) < LEAST_STEPS:
         return None
     found, _ = space.neighbours(times, neighbours, None if across_flow else course.starts, course.apart)
@@ -115,7 +115,7 @@ def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
     )
 
 
-def _walk(starts: Ints, stride: int, most_steps: int, stretches: int) -> Ints:
+def walk(starts: Ints, stride: int, most_steps: int, stretches: int) -> Ints:
     """Starts a stride apart. A long series is covered by several unbroken stretches."""
     if len(starts) == 0:
         return starts
