@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tsanalysis.core.series import Floats, Series
     from tsanalysis.models.polynomial.model import GlobalModel
 
-_OWN_SETTINGS = {"narma": ("lags", "noise_lags", "input_lags"), "ode": ("dimension", "window")}
+_OWN_SETTINGS = {"narma": ("lags", "noise_lags", "input_lags", "dead_time"), "ode": ("dimension", "window")}
 _LONGEST_TABLE = 20
 _FEWEST_CYCLES_FOR_ORBITS, _RUN_CYCLES, _LONGEST_RUN = 100, 3500, 2_000_000
 
@@ -32,6 +32,7 @@ _FEWEST_CYCLES_FOR_ORBITS, _RUN_CYCLES, _LONGEST_RUN = 100, 3500, 2_000_000
 @click.option("--lags", type=int, help="The longest lag (narma).")
 @click.option("--noise-lags", type=int, help="The longest lag of the moving average (narma).")
 @click.option("--input-lags", type=int, help="The longest lag of the inputs (narma).")
+@click.option("--dead-time", type=int, help="The samples that pass before the inputs act (narma).")
 @click.option("--dimension", type=int, help="The order of the equation (ode).")
 @click.option("--window", type=int, help="The odd number of samples behind each derivative (ode).")
 @click.option("--degree", type=int, help="The highest degree of a term.")

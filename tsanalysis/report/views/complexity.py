@@ -3,7 +3,7 @@
 import numpy as np
 
 from tsanalysis.core.phrases import number
-from tsanalysis.report.style import BLUE, RED, Axes, estimate, floats
+from tsanalysis.report.style import BLUE, RED, Axes, estimate, floats, log_scale
 from tsanalysis.report.views import Data
 
 KIND = "complexity"
@@ -21,9 +21,14 @@ def summary(data: Data) -> str:
 
 def draw(data: Data, ax: Axes) -> None:
     windows, sizes = floats(data["windows"]), floats(data["log_sizes"])
-    line = sizes.mean() + data["value"] * (np.log(windows) - np.log(windows).mean())
-    ax.loglog(windows, np.exp(sizes), "o", color=BLUE)
-    ax.loglog(windows, np.exp(line), "--", color=RED, label=f"{data['measure']} {number(data['value'])}")
+    fitted = windows >= (data.get("region") or [0])[0]
+    line = sizes[fitted].mean() + data["value"] * (np.log(windows) - np.log(windows[fitted]).mean())
+    ax.plot(windows[fitted], np.exp(sizes[fitted]), "o", color=BLUE)
+    if not fitted.all():
+        ax.plot(windows[~fitted], np.exp(sizes[~fitted]), "o", color=BLUE, markerfacecolor="white", label="not fitted")
+    ax.plot(windows, np.exp(line), "--", color=RED, label=f"{data['measure']} {number(data['value'])}")
+    log_scale(ax, windows, "x")
+    log_scale(ax, np.exp(sizes))
     ax.set_xlabel("window (samples)")
     ax.set_ylabel("fluctuation (standard deviations)")
     ax.legend(loc="upper left")

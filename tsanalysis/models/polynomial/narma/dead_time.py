@@ -8,17 +8,19 @@ import numpy as np
 from scipy.special import chdtri
 
 from tsanalysis.core.lags import lagged
-from tsanalysis.core.record import Record
-from tsanalysis.core.series import Floats, Ints, Series
+from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.support import bridged, is_constant
 from tsanalysis.core.thinning import nested
-from tsanalysis.core.transform import Kind, Transform, standardise
-from tsanalysis.models.polynomial.maps import FIRST_INPUT, OUTPUT, make_tracks, map_at_end
+from tsanalysis.core.transform import Transform, standardise
+from tsanalysis.models.polynomial.maps import FIRST_INPUT, OUTPUT, PolynomialMap, make_tracks, map_at_end
 from tsanalysis.models.polynomial.narma.fit import Regression, Structure
 from tsanalysis.models.polynomial.narma.search import FEWEST_ROWS
+from tsanalysis.models.polynomial.narma.settings import Request
 from tsanalysis.models.polynomial.terms import all_terms, term_values
 
-_LONGEST, _MOST_ROWS = 500, 3000
+_LONGEST, _MOST_ROWS, _MOST_VALUES = 500, 3000, 20_000
+# The usual search already tries this lag and the next.
+_WITHIN_REACH = 1
 # The lags of an input that act together, and those of the series that the scan allows for.
 _SPAN, _OWN_LAGS = 3, 6
 # The chance that an unrelated input gets a dead time.
@@ -32,53 +34,71 @@ _STRUCTURE = Structure(((OUTPUT, 1), (OUTPUT, 2), *((FIRST_INPUT, lag) for lag i
 
 @dataclass(frozen=True)
 class DeadTime:
-    """In samples. Those from `low` to `high` fit about as well."""
+    """In samples. `low` and `high` are the furthest that fit about as well."""
 
-    value: int = 0
-    low: int = 0
-    high: int = 0
+    value: int
+    low: int
+    high: int
+
+    @classmethod
+    def exactly(cls, samples: int) -> DeadTime:
+        return cls(samples, samples, samples)
 
 
-def longest_dead_time(record: Record) -> int:
-    """How far the search reaches."""
-    return min(min(map(len, record.replicates)) // 4, _LONGEST)
-
-
-def dead_times(record: Record, transform: Kind) -> list[DeadTime | None]:
-    """For each column after the first; None if no lag of it helps to predict the series."""
-    longest, count = longest_dead_time(record), len(record.names) - 1
-    values, *inputs = (record.joined(longest + _SPAN + _OWN_LAGS, column) for column in range(count + 1))
-    found: list[DeadTime | None] = [None] * count
-    if not np.isfinite(values).any() or is_constant(values):
+def dead_times(values: Floats, inputs: Floats, clock: Ints, request: Request) -> list[DeadTime]:
+    """For each input (row), the one that was given or else the likeliest. `clock` counts the samples of each site."""
+    found = [DeadTime.exactly(samples or 0) for samples in request.dead_times]
+    longest = min(int(clock.max() + 1) // 4, _LONGEST)
+    recent = slice(np.flatnonzero(np.isfinite(values))[-_MOST_VALUES:][0], None)
+    values, inputs, clock = values[recent], inputs[:, recent], clock[recent]
+    if is_constant(values):
         return found
-    values = Transform.standardising(values, transform).forward(values)
-    inputs = {i: standardise(u) for i, u in enumerate(inputs) if np.isfinite(u).any() and not is_constant(u)}
-    rough: dict[int, tuple[int, int]] = {}
+    # Sites are set far enough apart for no lag to cross.
+    places = np.flatnonzero(np.isfinite(values) | (clock > 0))
+    spaced = places + (longest + _SPAN) * np.cumsum(np.diff(clock[places], prepend=clock[places[0]] - 1) != 1)
+    table = np.full((1 + len(inputs), spaced[-1] + 1), np.nan)
+    table[:, spaced] = np.vstack([values, inputs])[:, places]
+    values = Transform.standardising(table[0], request.transforms[0]).forward(table[0])
+    tracks = {i: standardise(u) for i, u in enumerate(table[1:]) if np.isfinite(u).any() and not is_constant(u)}
+    rough = {i: (found[i].value, 0) for i in tracks if request.dead_times[i] is not None}
+    sought = [i for i in tracks if i not in rough]
 
     def others(own: int) -> Floats:
-        windows = [_window(inputs[i], first) for i, (first, _) in rough.items() if i != own]
+        windows = [_window(tracks[i], first) for i, (first, _) in rough.items() if i != own]
         return np.column_stack([np.empty((len(values), 0)), *windows])
 
     # A weak input shows only once the strong ones are allowed for, so several inputs get a second turn.
-    for column in list(inputs) * min(len(inputs), 2):
-        rough.pop(column, None)
-        if ties := _scan(values, inputs[column], others(column), longest):
-            rough[column] = ties
-    for column, (first, last) in rough.items():
-        near = _refined(values, inputs[column], others(column), first, longest)
-        found[column] = replace(near, high=max(near.high, last))
+    for i in sought * min(len(sought), 2):
+        rough.pop(i, None)
+        if ties := _scan(values, tracks[i], others(i), longest):
+            rough[i] = ties
+    for i in (i for i in sought if i in rough):
+        near = _refined(values, tracks[i], others(i), rough[i][0], longest)
+        if near.value > _WITHIN_REACH:
+            found[i] = replace(near, high=max(near.high, rough[i][1]))
     return found
 
 
-def delayed(record: Record, shifts: list[int]) -> Record:
-    """With each input moved later by its shift, from the first sample at which all are known."""
-    skip = max(shifts, default=0)
+def delayed(inputs: Floats, clock: Ints, delays: list[DeadTime]) -> Floats:
+    """Each input moved later by its dead time, and unknown for that long at the start of each site."""
+    moved = inputs.copy()
+    for track, delay in zip(moved, delays, strict=True):
+        if delay.value:
+            track[:] = np.where(clock < delay.value, np.nan, lagged(track, [delay.value])[:, 0])
+    return moved
 
-    def moved(site: tuple[Series, ...]) -> list[Series]:
-        kept = site[0][skip:]
-        return [kept, *(replace(kept, values=u.values[skip - d :][: len(kept)], name=u.name) for u, d in zip(site[1:], shifts, strict=True))]
 
-    return Record(map(moved, record.sites)) if skip else record
+def with_dead_times(dynamics: PolynomialMap, inputs: Floats, shifts: list[int]) -> PolynomialMap:
+    """A map that was fitted to delayed inputs, as one of the inputs as they were measured."""
+    if not any(shifts):
+        return dynamics
+    variables = dynamics.variables.copy()
+    variables[:, 1] += np.array([0] * FIRST_INPUT + shifts)[variables[:, 0]]
+    reach = int(variables[:, 1].max(initial=1))
+    # No term reads the series that far back, so its padding is only to fill the table.
+    history = np.pad(dynamics.history, ((0, 0), (reach - dynamics.reach, 0)), mode="edge")
+    history[FIRST_INPUT:] = [bridged(track)[-reach:] for track in inputs]
+    return replace(dynamics, variables=variables, history=history, past_inputs=None)
 
 
 def _window(track: Floats, first: int) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -12,17 +12,19 @@ import numpy as np
 from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.errors import InputError, Refusal, check_whole
 from tsanalysis.core.lags import companion, complete_before
+from tsanalysis.core.phrases import duration
 from tsanalysis.core.record import Record
-from tsanalysis.core.series import Floats, SeriesLike, as_series
+from tsanalysis.core.series import Floats, Ints, SeriesLike, as_series
 from tsanalysis.core.settings import check_settings
 from tsanalysis.core.transform import Transform
 from tsanalysis.models.base import scores_in_units
 from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks, map_at_end
 from tsanalysis.models.polynomial.model import GlobalModel
+from tsanalysis.models.polynomial.narma.dead_time import DeadTime, dead_times, delayed, with_dead_times
 from tsanalysis.models.polynomial.narma.inputs import named_inputs, with_inputs
 from tsanalysis.models.polynomial.narma.residuals import residual_tests
 from tsanalysis.models.polynomial.narma.search import Search
-from tsanalysis.models.polynomial.narma.settings import checked_request
+from tsanalysis.models.polynomial.narma.settings import Request, checked_request
 from tsanalysis.models.polynomial.results import Equation
 from tsanalysis.models.polynomial.scaling import definition, restored_scaling, shown_scale, stored_scaling
 from tsanalysis.models.polynomial.terms import Polynomial, sum_text
@@ -32,6 +34,8 @@ from tsanalysis.signal.periods.swings import cycle_length
 _LONGEST_CYCLE = 500
 # No polynomial of the search gains from more values than this.
 _MOST_SEARCHED = 100_000
+# What the best of some hundred lags gains by chance, in twice the log likelihood.
+_DEAD_TIME_CHARGE = 12.0
 
 
 class Narma(GlobalModel):
@@ -43,7 +47,9 @@ class Narma(GlobalModel):
 
     `lags` is the longest lag, or a list of lags. `terms` is how many terms F has, or the terms themselves as tuples of
     lags: [(), (1, 1), (2,)] is the Hénon map. `noise_lags` and `input_lags` are the longest lags of e and u.
-    `transform` is "none", "log" or "sqrt". Giving `lags`, `degree` and `terms` together fits that one model.
+    `dead_time` is the lag from which those of u count, in samples: one for all inputs, or a dict by name. It is searched
+    unless `input_lags` is given. `transform` is "none", "log" or "sqrt". Giving `lags`, `degree` and `terms` together
+    fits that one model.
     """
 
     _dynamics: PolynomialMap
@@ -58,12 +64,21 @@ class Narma(GlobalModel):
         terms: int | Sequence[Sequence[int]] | None = None,
         noise_lags: int | None = None,
         input_lags: int | None = None,
+        dead_time: int | Mapping[str, int] | None = None,
         transform: str | None = None,
         seed: int = 0,
     ) -> None:
         self.lags, self.degree, self.terms = lags, degree, terms
-        self.noise_lags, self.input_lags = noise_lags, input_lags
+        self.noise_lags, self.input_lags, self.dead_time = noise_lags, input_lags, dead_time
         self.transform, self.seed = transform, seed
+
+    @property
+    def dead_times_(self) -> dict[str, int]:
+        """For each input that the equation uses, its shortest lag there, in samples."""
+        self._require_equation()
+        tracks, lags = self._dynamics.variables.T
+        named = enumerate(self._input_scalings, FIRST_INPUT)
+        return {name: int(lags[tracks == track].min()) for track, name in named if track in tracks}
 
     def fit(self, series: SeriesLike, *, step: float | None = None, inputs: Any = None) -> Self:
         """Learn from one series, or from a list of replicates. No lag crosses a gap or a join.
@@ -140,29 +155,37 @@ class Narma(GlobalModel):
         if cycle > _LONGEST_CYCLE and not request.prescribed:
             way_out = f"keep one sample in {round(cycle / 50)}, or use GlobalOde"
             raise Refusal(f"with {cycle:,.0f} samples per cycle the series is too finely sampled for a map; {way_out}")
+        scaled, clock = self._scaled_inputs(outside, len(series)), record.clock(gap)
         if not request.prescribed and series.observed > _MOST_SEARCHED:
             start = np.flatnonzero(np.isfinite(series.values))[-_MOST_SEARCHED]
-            series = replace(series, values=series.values[start:])
-            outside = {name: values[start:] for name, values in outside.items()}
-        search = Search(series.values, self._scaled_inputs(outside, len(series)), cycle, request)
+            series, scaled, clock = replace(series, values=series.values[start:]), scaled[:, start:], clock[start:]
+        search, delays = _search(series.values, scaled, clock, cycle, request)
         candidates = search.prescribed(factors) if request.prescribed else search.candidates()
         if not candidates:
             raise Refusal(search.why_none())
         # Noise on logarithms multiplies the peaks, and on square roots it does so far less.
         roots = Search(series.values, search.inputs, cycle, replace(request, transforms=["sqrt"]))
         has_choice = self.transform is None and "log" in request.transforms and not request.prescribed
-        errors = self._choose(candidates, series, cycle, roots.candidates if has_choice else list).errors()[0]
-        self.validation_ = replace(self.validation_, notes=(*self.validation_.notes, *self._dropped_inputs_note()))
-        tests = residual_tests(errors, self._scaling.forward(series.values), outside)
+        chosen = self._choose(candidates, series, cycle, roots.candidates if has_choice else list)
+        self._dynamics = with_dead_times(self._dynamics, scaled, [delay.value for delay in delays])
+        self.equation_, errors = self._describe(chosen.err), chosen.errors()[0]
+        self.validation_ = replace(self.validation_, notes=(*self.validation_.notes, *self._input_notes(delays)))
+        acting = dict(zip(outside, search.inputs, strict=True))
+        tests = residual_tests(errors, self._scaling.forward(series.values), acting)
         self.residual_tests_ = replace(tests, transform=self._scaling.kind)
         observed = errors[np.isfinite(errors)]
         self._errors = np.quantile(observed - observed.mean(), (np.arange(200) + 0.5) / 200)
 
-    def _dropped_inputs_note(self) -> list[str]:
-        factors = self._dynamics.polynomial.factors
-        used = self._dynamics.variables[factors[factors >= 0], 0]
-        dropped = [name for track, name in enumerate(self._input_scalings, FIRST_INPUT) if track not in used]
-        return [f"Dropped as an input: {', '.join(dropped)}, which no term of the equation uses."] if dropped else []
+    def _input_notes(self, delays: list[DeadTime]) -> list[str]:
+        used, notes = self.dead_times_, []
+        for name, delay in zip(self._input_scalings, delays, strict=True):
+            if delay.value and name in used:
+                notes.append(f"The input {name} acts after a dead time of {duration(used[name], 'sample')}.")
+                if (low := min(delay.low, used[name])) < (high := max(delay.high, used[name])):
+                    notes[-1] += f" The data do not fix it exactly: {low} and {high} fit about as well."
+        if dropped := [name for name in self._input_scalings if name not in used]:
+            notes.append(f"Dropped as an input: {', '.join(dropped)}, which no term of the equation uses.")
+        return notes
 
     def _predict(self, values: Floats, horizon: int, inputs: Any = None) -> Floats:
         tracks = self._tracks(values, inputs)
@@ -245,6 +268,20 @@ class Narma(GlobalModel):
             settings=self.settings_,
             unit=self._unit,
         )
+
+
+def _search(
+    values: Floats, inputs: Floats, clock: Ints, cycle: float, request: Request
+) -> tuple[Search, list[DeadTime]]:
+    """The search with each input moved by its dead time. Those not given must beat the search without them."""
+    given = [DeadTime.exactly(samples or 0) for samples in request.dead_times]
+    plain = Search(values, delayed(inputs, clock, given), cycle, request)
+    if None in request.dead_times:
+        found = dead_times(plain.values, inputs, clock, request)
+        moved = Search(values, delayed(inputs, clock, found), cycle, request)
+        if found != given and moved.sharper_than(plain, _DEAD_TIME_CHARGE):
+            return moved, found
+    return plain, given
 
 
 def _letter(track: int) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -56,11 +57,7 @@ class Search:
 
     def candidates(self) -> list[Candidate]:
         """Every candidate that predicts better than the mean. An exact small equation ends the search."""
-        small_sets, large_sets = self._usable(self._small_structures()), self._usable(self._large_structures())
-        if not small_sets + large_sets:
-            return []
-        origins = self._origins(max(structure.reach for structure in small_sets + large_sets))
-        small = list(self._small(small_sets, origins))
+        small, large_sets, origins = self._opening
         if exact := [scored for scored in small if scored.unexplained < _EXACT]:
             simplest = min(exact, key=lambda scored: _complexity(scored.candidate))
             best = replace(simplest.candidate, exact=True)
@@ -90,11 +87,24 @@ class Search:
             return []
         return [self._candidate(fit, scaling) for fit in regression.of_size(self.request.terms, noise=True)]
 
+    def sharper_than(self, other: Search, charge: float) -> bool:
+        """Whether the best small equation predicts one step better than the other's, by `charge` in 2 log L."""
+        (small, _, origins), rivals = self._opening, other._opening[0]  # noqa: SLF001  Of this class.
+        own, rival = (min((scored.one_step for scored in each), default=np.inf) for each in (small, rivals))
+        return own + charge / max(len(origins), 1) < rival
+
     def why_none(self) -> str:
         """The reason that there was no candidate."""
         if self.request.prescribed or not self._usable(self._small_structures()):
             return "too few stretches of the series are free of gaps for the lags and terms of a model"
         return "no equation predicts the next value better than the mean does, as happens for noise"
+
+    @cached_property
+    def _opening(self) -> tuple[list[_Scored], list[Structure], Ints]:
+        """The small candidates, the large structures that are still to be fitted, and the origins for both."""
+        small_sets, large_sets = self._usable(self._small_structures()), self._usable(self._large_structures())
+        origins = self._origins(max((structure.reach for structure in small_sets + large_sets), default=0))
+        return list(self._small(small_sets, origins)), large_sets, origins
 
     def _small(self, structures: list[Structure], origins: Ints) -> Iterator[_Scored]:
         asked = self.request

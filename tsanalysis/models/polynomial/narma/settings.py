@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ class Request:
     input_lags: int | None
     transforms: Sequence[Kind]
     seed: int
+    # For each input.
+    dead_times: tuple[int | None, ...] = ()
 
     @property
     def prescribed(self) -> bool:
@@ -62,7 +64,22 @@ def checked_request(model: Any, record: Record) -> tuple[Request, Ints | None]:
         raise InputError(f"A lag of {lags[-1]:,} is too long for {longest:,} values. Give shorter lags.")
     transforms = transforms_to_try(values, model.transform)
     own_lags = None if lags is None else tuple(map(int, lags))
-    return Request(own_lags, degree, terms, model.noise_lags, model.input_lags, transforms, model.seed), factors
+    request = Request(own_lags, degree, terms, model.noise_lags, model.input_lags, transforms, model.seed)
+    # Where the lags of the inputs, or the whole model, are spelt out, they mean what they say.
+    usual = 0 if request.prescribed or model.input_lags is not None else None
+    return replace(request, dead_times=_dead_times(model.dead_time, record, usual)), factors
+
+
+def _dead_times(given: Any, record: Record, usual: int | None) -> tuple[int | None, ...]:
+    names = record.names[1:]
+    if given is not None and not names:
+        raise InputError("dead_time is the delay of an input, but there is none. Give inputs=, or leave it out.")
+    given = given if isinstance(given, Mapping) else dict.fromkeys(names, given)
+    for name, samples in given.items():
+        if name not in names:
+            raise InputError(f"dead_time names {name!r}, but the inputs are {', '.join(names)}.")
+        check_whole("dead_time", samples, least=0, most=len(record.series) - 1)
+    return tuple(usual if given.get(name) is None else int(given[name]) for name in names)
 
 
 def _is_list(value: Any) -> bool:
