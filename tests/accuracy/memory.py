@@ -110,6 +110,7 @@ def multifractal(runs):
         "H 0.8": (level[0.8], lambda n, s: fractional(0.8, n, s)),
         "Random walk": (level[1.5], FLAWS["Random walk"][1]),
         "Student's t(5)": (level[0.5], lambda n, s: np.random.default_rng(s).standard_t(5, n)),
+        "H 0.8, Student's t(3) shocks": (level[0.8], FLAWS["H 0.8, Student's t(3) shocks"][1]),
         **{
             f"Cascade {a}": (cascade_spectrum(a, q), lambda n, s, a=a: cascade(a, round(np.log2(n)), s))
             for a in (0.6, 0.75)

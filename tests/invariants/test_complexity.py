@@ -29,5 +29,5 @@ def test_known_values(tool, values, truth, gaps):
 
 def test_too_many_gaps_give_a_reason():
     values = WHITE.copy()
-    values[::50] = np.nan
+    values[::10] = np.nan
     assert "no gap" in ts.dfa(values).reason

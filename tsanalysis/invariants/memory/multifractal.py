@@ -17,7 +17,7 @@ from tsanalysis.core.support import bridged, middle_of, require
 from tsanalysis.core.transform import standardise
 from tsanalysis.invariants.memory.fluctuations import MOST_ORDER, Fluctuations
 from tsanalysis.invariants.memory.windows import Tiling, checked_scales
-from tsanalysis.signal.surrogates import iaaft, phase_surrogates
+from tsanalysis.signal.surrogates import phase_surrogates
 
 _LEAST_VALUES, _MOST_VALUES = 1000, 2**18
 _USUAL_Q, _LARGEST_Q = np.arange(-4.0, 5.0), 20
@@ -29,9 +29,9 @@ _NUDGE = 0.01
 class Multifractal(Estimate, kind="multifractal"):
     """`value` is the width of the singularity spectrum over the moments `q`, with its 90 % interval.
 
-    `h` is the slope of each row of `log_sizes` on the log of `windows`. `alpha` and `f` are the spectrum. Copies of the
-    series with its spectrum and its values have widths up to `monofractal_width`, 19 times in 20. The series is
-    `multifractal` if its own is larger, and `p_value` is its rank among them.
+    `h` is the slope of each row of `log_sizes` on the log of `windows`. `alpha` and `f` are the spectrum. Shuffled copies
+    of the series, and copies with random phases, have widths up to `monofractal_width`, 19 times in 20. The series is
+    `multifractal` if its own is larger, and `p_value` is its rank among the wider kind.
     """
 
     COLUMNS = ("q", "h", "h_low", "h_high", "alpha", "alpha_low", "alpha_high", "f", "f_low", "f_high")
@@ -92,12 +92,14 @@ def multifractal_dfa(
         copies = _copies(values, draw, walks=tiling.slope(log_sizes[-1]) > 1, rng=np.random.default_rng(seed))
         return np.array([Fluctuations.of(copy, tiling, order).log_sizes(around) for copy in copies])
 
-    found, like = spectrum(log_sizes), of_copies(iaaft)
-    width, widths = float(_width(found)), _width(spectrum(like))
+    # Memory alone widens a finite record's spectrum, and so do heavy tails alone. Copies that kept both would be no
+    # test: a cascade is nearly the exponential of linear noise.
+    found, kinds = spectrum(log_sizes), np.array([of_copies(phase_surrogates), of_copies(_shuffles)])
+    width, widths = float(_width(found)), np.sort(_width(spectrum(kinds))).max(axis=0)
     p_value = (1 + int((widths >= width).sum())) / (1 + len(widths))
     multifractal = p_value <= TAILS[0]
     # A monofractal's h is level, so whatever slope its copies show is the bias of a record of this length.
-    plain = of_copies(phase_surrogates) if multifractal else like
+    plain = kinds[0 if multifractal else _width(spectrum(kinds)).mean(axis=1).argmax()]
     unbiased = found - (spectrum(plain - plain[:, -1:]) - spectrum(0 * log_sizes)).mean(axis=0)
     doubts = spectrum(fluctuations.doubts(around)) - spectrum(0 * log_sizes)
     lows, highs = _ends(found, unbiased, doubts)
@@ -112,7 +114,7 @@ def multifractal_dfa(
         low=max(float(low), 0.0) if multifractal else 0.0,
         high=max(float(high), 0.0),
         multifractal=multifractal,
-        monofractal_width=float(np.sort(widths)[-round(TAILS[0] * (1 + len(widths)))]),
+        monofractal_width=float(widths[-round(TAILS[0] * (1 + len(widths)))]),
         p_value=p_value,
         q=moments,
         **curves,
@@ -145,6 +147,10 @@ def _spectrum(slopes: Floats, q: Floats) -> Floats:
 
 def _width(spectra: Floats) -> Floats:
     return np.asarray(spectra[..., 1, 0] - spectra[..., 1, -1])
+
+
+def _shuffles(values: Floats, count: int, rng: np.random.Generator) -> Floats:
+    return rng.permuted(np.tile(values, (count, 1)), axis=1)
 
 
 def _ends(found: Floats, unbiased: Floats, doubts: Floats) -> tuple[Floats, Floats]:

@@ -20,7 +20,7 @@ _MOST_CURVES = 5
 
 def summary(data: Data) -> str:
     width = f"The spectrum's width is {estimate(data['value'], data['low'], data['high'])}"
-    chance = f"copies with the same power spectrum and values reach {number(data['monofractal_width'], 2)}"
+    chance = f"shuffled or phase-randomised copies reach {number(data['monofractal_width'], 2)}"
     finding = "so the series is multifractal" if data["multifractal"] else "so one exponent may be enough"
     return f"{width}, and {chance}, {finding} (p = {number(data['p_value'], 2)})."
 

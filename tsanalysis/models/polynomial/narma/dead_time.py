@@ -79,13 +79,13 @@ def dead_times(values: Floats, inputs: Floats, clock: Ints, request: Request) ->
     return found
 
 
-def delayed(inputs: Floats, clock: Ints, delays: list[DeadTime]) -> Floats:
-    """Each input moved later by its dead time, and unknown for that long at the start of each site."""
-    moved = inputs.copy()
-    for track, delay in zip(moved, delays, strict=True):
-        if delay.value:
-            track[:] = np.where(clock < delay.value, np.nan, lagged(track, [delay.value])[:, 0])
-    return moved
+def delayed(inputs: Floats, clock: Ints, delays: list[DeadTime]) -> tuple[Floats, Floats]:
+    """Each input moved later by its dead time: for fits, unknown for that long at each site; for runs, in a circle."""
+    known, circular = inputs.copy(), inputs.copy()
+    for row, delay in enumerate(delays):
+        known[row] = np.where(clock < delay.value, np.nan, np.roll(inputs[row], delay.value))
+        circular[row] = np.roll(bridged(inputs[row]), delay.value) if np.isfinite(inputs[row]).any() else np.nan
+    return known, circular
 
 
 def with_dead_times(dynamics: PolynomialMap, inputs: Floats, shifts: list[int]) -> PolynomialMap:

@@ -164,7 +164,7 @@ class Narma(GlobalModel):
         if not candidates:
             raise Refusal(search.why_none())
         # Noise on logarithms multiplies the peaks, and on square roots it does so far less.
-        roots = Search(series.values, search.inputs, cycle, replace(request, transforms=["sqrt"]))
+        roots = Search(series.values, search.inputs, search.replayed, cycle, replace(request, transforms=["sqrt"]))
         has_choice = self.transform is None and "log" in request.transforms and not request.prescribed
         chosen = self._choose(candidates, series, cycle, roots.candidates if has_choice else list)
         self._dynamics = with_dead_times(self._dynamics, scaled, [delay.value for delay in delays])
@@ -180,7 +180,7 @@ class Narma(GlobalModel):
         used, notes = self.dead_times_, []
         for name, delay in zip(self._input_scalings, delays, strict=True):
             if delay.value and name in used:
-                notes.append(f"The input {name} acts after a dead time of {duration(used[name], 'sample')}.")
+                notes.append(f"The input {name!r} acts after a dead time of {duration(used[name], 'sample')}.")
                 if (low := min(delay.low, used[name])) < (high := max(delay.high, used[name])):
                     notes[-1] += f" The data do not fix it exactly: {low} and {high} fit about as well."
         if dropped := [name for name in self._input_scalings if name not in used]:
@@ -275,10 +275,10 @@ def _search(
 ) -> tuple[Search, list[DeadTime]]:
     """The search with each input moved by its dead time. Those not given must beat the search without them."""
     given = [DeadTime.exactly(samples or 0) for samples in request.dead_times]
-    plain = Search(values, delayed(inputs, clock, given), cycle, request)
+    plain = Search(values, *delayed(inputs, clock, given), cycle, request)
     if None in request.dead_times:
-        found = dead_times(plain.values, inputs, clock, request)
-        moved = Search(values, delayed(inputs, clock, found), cycle, request)
+        found = dead_times(values, inputs, clock, request)
+        moved = Search(values, *delayed(inputs, clock, found), cycle, request)
         if found != given and moved.sharper_than(plain, _DEAD_TIME_CHARGE):
             return moved, found
     return plain, given

@@ -48,10 +48,10 @@ class _Scored:
 
 
 class Search:
-    """Fits and scores candidates on one series. `inputs` are already scaled."""
+    """Fits and scores candidates on one series. `inputs` are already scaled, and free runs repeat those `replayed`."""
 
-    def __init__(self, values: Floats, inputs: Floats, cycle: float, request: Request) -> None:
-        self.values, self.inputs, self.cycle, self.request = values, inputs, cycle, request
+    def __init__(self, values: Floats, inputs: Floats, replayed: Floats, cycle: float, request: Request) -> None:
+        self.values, self.inputs, self.replayed, self.cycle, self.request = values, inputs, replayed, cycle, request
         self.horizon = 1 if cycle < MAP_CYCLE else round(cycle)
         self.present = values + inputs.sum(axis=0)
 
@@ -209,6 +209,8 @@ class Search:
 
     def _candidate(self, fit: Fit, scaling: Transform) -> Candidate:
         dynamics = map_at_end(fit.polynomial, fit.variables, fit.tracks, permitted_range(self.values, scaling))
+        if len(self.inputs):
+            dynamics = replace(dynamics, past_inputs=self.replayed)
         settings = {
             "lags": [lag for track, lag in dynamics.variables.tolist() if track == OUTPUT],
             "degree": fit.polynomial.degree,
