@@ -26,6 +26,8 @@ _MOST_COMPARED, _MOST_LONG_RUNS, _PANEL, _NEAR_MISSES = 100, 10, 5, 30
 # The growth per cycle, in natural logarithms, above which a run counts as chaotic.
 _CHAOTIC = 0.03
 _NOTED_PEAK = 0.3
+# How far a run under the observed inputs may stray from the data, in their standard deviations.
+_MOST_ASTRAY = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,7 @@ class Candidate:
     """A fitted equation. The lower its `score`, the better it forecasts for its size.
 
     `errors()` gives the equation's errors on the data, and the observation noise that they imply. An `exact` one
-    leaves only rounding.
+    leaves only rounding. One with inputs has `astray()`, the error of its free runs under them.
     """
 
     dynamics: PolynomialMap | PolynomialFlow
@@ -43,6 +45,7 @@ class Candidate:
     settings: Mapping[str, Any]
     errors: Callable[[], tuple[Floats, float]]
     exact: bool = False
+    astray: Callable[[], float] | None = None
 
 
 def forecast_score(errors: Floats, spread: float, terms: float, rows: int) -> float:
@@ -128,6 +131,16 @@ class Trial:
             return False
         return self.regular or later.exponents(length * stride, None, 1)[0] > self.exponent / 2
 
+    def follows_data(self) -> bool:
+        """A run that keeps step with the data needs no likeness, which a few swings or gaps in an input can spoil."""
+        dynamics, astray = self.candidate.dynamics, self.candidate.astray
+        if self.driven or astray is None or not (distance := astray()) <= _MOST_ASTRAY:
+            return False
+        if dynamics.later(dynamics.long_run)[0] is None:
+            return False
+        self.survived, self.checks = dynamics.long_run, {"keeping step": {"distance": distance, "limit": _MOST_ASTRAY}}
+        return True
+
     def _resembles(self, run: Floats, regular: bool) -> bool:
         peaks = {"distance": self.likeness.overshoot(run), "limit": HIGHEST_PEAK}
         # Noise around a fixed point would pass for almost any short series.
@@ -175,6 +188,9 @@ def accept(
         long_runs += 1
         if trial.passes_long_run():
             return trial.candidate, _passed(trial, panel, series, cycle, len(candidates))
+    for trial in trials[:_PANEL]:
+        if trial.follows_data():
+            return trial.candidate, _passed(trial, [], series, cycle, len(candidates))
     if any("peaks" in trial.failed_checks for trial in trials) and (others := tamer()):
         chosen, run = accept(others, series, cycle, seed)
         if run.reason is None:
@@ -228,7 +244,7 @@ def _passed(trial: Trial, rivals: list[Trial], series: Series, cycle: float, tri
         notes.append("The data are noisy, which biases a fitted model. Its exponents need not be the system's.")
     elif chaotic and not _is_confirmed(exponents[0], trial, rivals):
         notes.append("Other models do not confirm this exponent, so it may be far from the system's. See ts.lyapunov.")
-    if trial.checks and (overshoot := trial.checks["peaks"]["distance"]) > _NOTED_PEAK:
+    if trial.checks and "peaks" in trial.checks and (overshoot := trial.checks["peaks"]["distance"]) > _NOTED_PEAK:
         notes.append(
             f"In a run of {trial.likeness.length * trial.likeness.stride:,} samples, the highest peak tops the "
             f"data's by {100 * overshoot:.0f} % of their range. Longer runs may go higher."

@@ -35,7 +35,8 @@ class FreeRun(Result, kind="free_run"):
 
     `behaviour` is "chaotic", "regular" (periodic or quasiperiodic), "noise-driven" or "input-driven", and None for a
     model that failed. The run stayed in range for `survived` samples. `checks` maps "range", "spectrum",
-    "return map" and "peaks" to a distance and its limit. A run is `driven` if random errors were fed into it, and
+    "return map" and "peaks" to a distance and its limit, or else holds "keeping step" alone, for a run that follows
+    the data under their inputs. A run is `driven` if random errors were fed into it, and
     `transform` is that of the model's variable. `exponents` are the leading Lyapunov exponents per unit of time, and
     `rival_exponents` the largest exponent of each other model that passed.
     """

@@ -56,6 +56,11 @@ def summary(data: Data) -> str:
             "The model is valid only as a noise-driven one: its run is like the data when driven by random errors, "
             "and without them it stays bounded but is unlike the data."
         )
+    if "keeping step" in data["checks"]:
+        return (
+            f"The model is valid: its free run stays bounded for {data['survived']:,} samples, and under the observed "
+            f"inputs it keeps within {data['checks']['keeping step']['distance']:.2g} standard deviations of the data."
+        )
     text = (
         f"The model is valid: its free run stays bounded for {data['survived']:,} samples, is like the data in range, "
         f"spectrum and return map, and {_BEHAVIOURS[data['behaviour']]}."

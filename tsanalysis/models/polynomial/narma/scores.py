@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dtbtrs
 
+from tsanalysis.core.lags import following
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.thinning import stratified
 from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap
 
 _RUNAWAY = 1e9
-_MOST_ROWS = 2000
+_MOST_ROWS, _RUNS = 2000, 30
 
 
 def forecast_errors(dynamics: PolynomialMap, tracks: Floats, origins: Ints, horizon: int) -> Floats:
@@ -21,6 +23,20 @@ def forecast_errors(dynamics: PolynomialMap, tracks: Floats, origins: Ints, hori
     if len(tracks) > FIRST_INPUT:
         errors[np.isnan(np.cumsum(padded[FIRST_INPUT:].sum(axis=0)[leads], axis=1))] = np.nan
     return errors
+
+
+def run_error(dynamics: PolynomialMap, tracks: Floats, origins: Ints) -> float:
+    """Of free runs under the observed inputs, for half the record or to a gap in them, in standard deviations.
+
+    Runs that gaps cut short would flatter any model, so the error of holding the first value is the unit if it is less.
+    """
+    horizon = min(int(origins[-1] - origins[0]) // 2 + 1, _MOST_ROWS)
+    origins = stratified(origins[origins <= origins[-1] + 1 - horizon], _RUNS)
+    errors = forecast_errors(dynamics, tracks, origins, horizon).clip(-_RUNAWAY, _RUNAWAY)
+    seen, output = np.isfinite(errors), tracks[OUTPUT]
+    moves = following(output, origins, horizon) - output[origins - 1, None]
+    unit = min(np.nanvar(output), np.mean(moves[seen] ** 2))
+    return float(np.sqrt(np.mean(errors[seen] ** 2) / unit)) if unit else np.inf
 
 
 def whitened(table: Floats, slopes: Floats, positions: Ints) -> Floats:

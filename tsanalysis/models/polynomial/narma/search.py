@@ -16,7 +16,7 @@ from tsanalysis.models.polynomial.acceptance import Candidate, forecast_score
 from tsanalysis.models.polynomial.likeness import MAP_CYCLE
 from tsanalysis.models.polynomial.maps import FIRST_INPUT, NOISE, OUTPUT, PolynomialMap, make_tracks, map_at_end
 from tsanalysis.models.polynomial.narma.fit import Fit, Regression, Structure
-from tsanalysis.models.polynomial.narma.scores import errors_and_noise, forecast_errors, innovations
+from tsanalysis.models.polynomial.narma.scores import errors_and_noise, forecast_errors, innovations, run_error
 from tsanalysis.models.polynomial.narma.settings import Request
 from tsanalysis.models.polynomial.scaling import log_stretch, permitted_range
 from tsanalysis.models.polynomial.terms import count_terms
@@ -219,9 +219,12 @@ class Search:
             "transform": scaling.kind,
             "jitter": fit.jitter,
         }
-        return Candidate(
+        found = Candidate(
             dynamics, scaling, fit.err, 0.0, settings, lambda: errors_and_noise(dynamics, self._tracks(scaling))
         )
+        if dynamics.variables[:, 0].max(initial=0) < FIRST_INPUT:
+            return found
+        return replace(found, astray=lambda: run_error(dynamics, self._tracks(scaling), self._origins(dynamics.reach)))
 
 
 def _complexity(candidate: Candidate) -> int:
