@@ -35,7 +35,9 @@ def outcome(values, clean, inputs, truth):
 def row(label, outcomes):
     *counts, errors = np.array(outcomes, dtype=float).T
     cells = [f"{each.sum():.0f}" for each in counts]
-    print(f"| {label} | {len(errors)} | {' | '.join(cells)} | {np.median(errors):.3f} ({errors.max():.2f}) |", flush=True)
+    print(
+        f"| {label} | {len(errors)} | {' | '.join(cells)} | {np.median(errors):.3f} ({errors.max():.2f}) |", flush=True
+    )
 
 
 def delayed(seeds):
@@ -65,7 +67,9 @@ def several(seeds):
 def prompt(seeds):
     """Without a dead time, the search for one should leave the equation as it was."""
     cases = []
-    for (plant, kind), seed in zip(product(PLANTS, ("random", "steps", "smooth", "square", "sine")), seeds, strict=False):
+    for (plant, kind), seed in zip(
+        product(PLANTS, ("random", "steps", "smooth", "square", "sine")), seeds, strict=False
+    ):
         cases += [heater(plant, kind, seed % 2, seed=seed, **noise) for noise in list(NOISES.values())[1:]]
     for (rate, n), seed in zip(product((1.2, 2.2, 2.9), (50, 200)), seeds, strict=False):
         counts, rain, wind = weather_driven(n, seed, rate)

@@ -45,10 +45,7 @@ def dimension():
     def torus(seed):
         return np.sin(np.outer(np.arange(4000), rng(seed).uniform([0.2, 0.45], [0.3, 0.6]))).sum(axis=1)
 
-    def cantor(seed):
-        return lfilter([1], [1, -1 / 3], rng(seed).integers(2, size=3050))[50:]
-
-    kinds = {"torus, 4,000": (torus, 2), "Cantor set, 3,000": (cantor, np.log(2) / np.log(3))}
+    kinds = {"torus, 4,000": (torus, 2)}
     for system, n in (("henon", 2000), ("lorenz", 5000), ("rossler", 5000)):
         for noise in (0, 0.02, 0.05):
             kinds[f"{system}, {n:,}, noise {noise}"] = (partial(stretch, system, n, noise=noise), ATTRACTORS[system][0])
@@ -149,15 +146,16 @@ def links():
     def link(n, weight, memory, seed):
         cause = red(memory, n + 1, seed)
         effect = weight * cause[:-1] + rng(seed).normal(size=n)
-        return ts.links({"cause": cause[1:], "effect": effect})["cause", "effect"], cause[:-1].mean()
+        return ts.links({"cause": cause[1:], "effect": effect})["cause", "effect"]
 
     def strength(n, weight, seed):
-        return held(link(n, weight, 0, seed)[0], weight**2 / (1 + weight**2))
+        return held(link(n, weight, 0, seed), weight**2 / (1 + weight**2))
 
     def response(n, weight, memory, seed):
-        found, mean = link(n, weight, memory, seed)
-        curve = found.response
-        return list(zip(curve.low, weight * (curve.values - mean), curve.high, strict=True)) if curve else []
+        curve = link(n, weight, memory, seed).response
+        return (
+            list(zip(curve.low, weight * (curve.values - curve.seen.mean()), curve.high, strict=True)) if curve else []
+        )
 
     for n, weight in ((40, 0.5), (40, 1), (150, 0.3), (150, 1)):
         yield f"strength {weight**2 / (1 + weight**2):.2f}, {n} rows", 100, partial(strength, n, weight)

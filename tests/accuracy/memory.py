@@ -41,7 +41,9 @@ def integrated(d, n, seed):
     """Fractionally integrated noise, whose exponent is d + 0.5 but whose fast changes are not fractional noise's."""
     steps = np.arange(1, 4 * n)
     weights, size = np.cumprod(np.r_[1, (steps - 1 + d) / steps]), 8 * n
-    return np.fft.irfft(np.fft.rfft(weights, size) * np.fft.rfft(autoregression(n=4 * n, seed=seed), size))[3 * n : 4 * n]
+    return np.fft.irfft(np.fft.rfft(weights, size) * np.fft.rfft(autoregression(n=4 * n, seed=seed), size))[
+        3 * n : 4 * n
+    ]
 
 
 def wave(n, period):

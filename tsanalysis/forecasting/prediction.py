@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tsanalysis.core.errors import InputError, check_whole
-from tsanalysis.core.intervals import student
+from tsanalysis.core.intervals import standard_error, student
 from tsanalysis.core.lags import lagged
 from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import Estimate, empty, estimator
@@ -82,7 +82,10 @@ def prediction(
 
     direct, iterated = np.array(map_threads(misses_of, (2, 1, 0))[::-1]).swapaxes(0, 1)
     linear = _misses(_linear(space, split, origins, horizons), truth)
-    value, low, high = _useful_horizon(np.array([*direct, *iterated, linear]), horizons * series.step)
+    # Errors are in the record's own standard deviations, which a slow series fixes only roughly.
+    variances = [block.mean() for block in np.array_split(space.columns.T[observed] ** 2, _BLOCKS)]
+    doubt = standard_error(variances) / np.mean(variances) / 2
+    value, low, high = _useful_horizon(np.array([*direct, *iterated, linear]), horizons * series.step, float(doubt))
     return Prediction(
         value=value,
         low=low,
@@ -142,14 +145,16 @@ def _linear(space: Reconstruction, split: int, origins: Ints, horizons: Ints) ->
     return direct_forecasts(space.columns.T.ravel(), back.ravel(), width * learnt, width * origins, ahead.ravel())
 
 
-def _useful_horizon(misses: Floats, horizons: Floats) -> tuple[float | None, float | None, float | None]:
-    """Where the error of the best method first reaches the limit, and where the ends of its interval do."""
+def _useful_horizon(misses: Floats, horizons: Floats, doubt: float) -> tuple[float | None, float | None, float | None]:
+    """Where the error of the best method first reaches the limit, and where the ends of its interval do.
+
+    `doubt` is the relative standard error of the unit in which the misses are measured.
+    """
     errors = _rms(misses)
     best = np.nan_to_num(errors, nan=np.inf).argmin(axis=0), np.arange(len(horizons))
     blocks = np.array([_rms(block)[best] for block in np.array_split(misses, _BLOCKS, axis=1)])
-    margin = (
-        student(_BLOCKS) * np.std(np.where(np.isnan(blocks), errors[best], blocks), axis=0, ddof=1) / np.sqrt(_BLOCKS)
-    )
+    sampling = np.std(np.where(np.isnan(blocks), errors[best], blocks), axis=0, ddof=1) / np.sqrt(_BLOCKS)
+    margin = student(_BLOCKS) * np.hypot(sampling, doubt * errors[best])
 
     def crossing(curve: Floats) -> float | None:
         curve, times = curve[np.isfinite(curve)], horizons[np.isfinite(curve)]

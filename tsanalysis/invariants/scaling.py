@@ -72,7 +72,11 @@ def scaling_region(counts: Ints, radii: Floats, resolution: float, dimensions: S
     # The dimension is a limit at small radii, so a different plateau further down must lie within the interval.
     finer = [trial.slope for trial in smooth if trial.first <= best.first and trial.last <= best.last]
     finer = [slope] if abs(slope - 1) < 0.06 else finer
-    low, high = min(slope - half_width, *finer), max(slope + half_width, *finer)
+    # Noise adds to the slope for each coordinate beyond the attractor's own, so that growth is traced back.
+    embedded = np.array(dimensions[rows])
+    growth = np.polyfit(embedded, np.polyfit(log_radii[columns], log_pairs[rows, columns].T, 1)[0], 1)[0]
+    inflation = max(growth, 0) * max(embedded.mean() - slope, 0)
+    low, high = min(slope - inflation - half_width, *finer), max(slope + half_width, *finer)
     return Region(slope, float(max(low, 0)), float(high), best.first, best.last, tuple(dimensions[rows]))
 
 

@@ -11,19 +11,21 @@ from tsanalysis.core.thinning import evenly
 Indicator: TypeAlias = Literal["variance", "autocorrelation"]
 INDICATORS: tuple[Indicator, ...] = ("variance", "autocorrelation")
 FEWEST_IN_WINDOW = 5
+_FLAT = 1e-24
 _SURROGATES, _LONGEST_SURROGATE = 199, 600
 _FEWEST_RANKED, _MOST_RANKED, _MOST_RANKED_IN_SURROGATES = 5, 1000, 60
 
 
 def indicator_curve(name: Indicator, states: Floats, starts: Ints, width: int, detrend: bool) -> Floats:
-    """Three rows: the indicator in each window, and the ends of the interval that it would have in normal red noise."""
+    """Three rows: the indicator in each window, and the ends of the interval that it would have in red noise."""
     variance, memory, counts = _moments(states[None], starts, width, detrend)[:, 0]
     # Each term that was fitted to the window lowers the autocorrelation.
     unbiased = np.clip(np.nan_to_num(memory + (1 + detrend + (3 + detrend) * memory) / counts), -0.99, 0.99)
     if name == "autocorrelation":
         reach = Z * np.sqrt((1 - memory**2) / counts)
         return np.clip([memory, np.minimum(unbiased - reach, memory), np.maximum(unbiased + reach, memory)], -1, 1)
-    factor = np.exp(Z * np.sqrt(2 / counts * np.minimum((1 + unbiased**2) / (1 - unbiased**2), counts / 2)))
+    lasting = np.minimum((1 + unbiased**2) / (1 - unbiased**2), counts / 2)
+    factor = np.exp(Z * np.sqrt((2 + _excess_kurtosis(states, starts, width, detrend)) * lasting / counts))
     return np.array([variance, variance / factor, variance * factor])
 
 
@@ -54,6 +56,24 @@ def rise_of(
     return tau, float((1 + np.sum(null >= tau)) / (1 + _SURROGATES))
 
 
+def _excess_kurtosis(states: Floats, starts: Ints, width: int, detrend: bool) -> float:
+    """Heavy tails make a variance less sure. Few windows hold an extreme, so this is the mean over them, or 0."""
+    kurtoses = []
+    for start in evenly(starts, _MOST_RANKED_IN_SURROGATES):
+        if len(at := np.flatnonzero(np.isfinite(states[start : start + width]))) >= FEWEST_IN_WINDOW:
+            squares = _departures(states[None, start + at], at, detrend) ** 2
+            kurtoses += [np.mean(squares**2) / squares.mean() ** 2] if squares.mean() > _FLAT else []
+    return max(float(np.mean(kurtoses or [0])) - 3, 0.0)
+
+
+def _departures(seen: Floats, at: Ints, detrend: bool) -> Floats:
+    left = seen - seen.mean(axis=1, keepdims=True)
+    if detrend:
+        line = at - at.mean()
+        left -= np.outer(left @ line / (line @ line), line)
+    return left
+
+
 def _moments(runs: Floats, starts: Ints, width: int, detrend: bool) -> Floats:
     """By run and window, the variance, the autocorrelation and the number of values. All runs share their gaps."""
     moments = np.full((3, len(runs), len(starts)), np.nan)
@@ -61,13 +81,9 @@ def _moments(runs: Floats, starts: Ints, width: int, detrend: bool) -> Floats:
         at = np.flatnonzero(np.isfinite(runs[0, start : start + width]))
         if len(at) < max(FEWEST_IN_WINDOW, width / 4):
             continue
-        seen = runs[:, start + at]
-        left = seen - seen.mean(axis=1, keepdims=True)
-        if detrend:
-            line = at - at.mean()
-            left -= np.outer(left @ line / (line @ line), line)
+        left = _departures(runs[:, start + at], at, detrend)
         squares, follows = np.einsum("ij,ij->i", left, left), np.diff(at) == 1
-        squares[squares < 1e-24 * len(at)] = 0
+        squares[squares < _FLAT * len(at)] = 0
         moments[0, :, index], moments[2, :, index] = squares / (len(at) - 1 - detrend), len(at)
         if follows.sum() >= FEWEST_IN_WINDOW - 1:
             products = (left[:, 1:] * left[:, :-1]) @ follows * (len(at) - 1) / follows.sum()

@@ -34,7 +34,9 @@ def test_dead_times_are_found_through_noise(plant, kind, samples, settings):
 
 def test_each_input_has_its_own_dead_time():
     (first, power), (second, feed) = heater("first order", "steps", 25), heater("first order", "random", 0, seed=1)
-    model = ts.Narma(**QUICK).fit(first + second, inputs={"power": power, "feed": feed, "idle": drive("steps", 1000, 2)})
+    model = ts.Narma(**QUICK).fit(
+        first + second, inputs={"power": power, "feed": feed, "idle": drive("steps", 1000, 2)}
+    )
     assert model.dead_times_ == {"power": 25, "feed": 0}
 
 

@@ -13,7 +13,7 @@ from tsanalysis.core.series import SeriesLike
 from tsanalysis.core.support import require
 from tsanalysis.core.transform import standardise
 from tsanalysis.invariants.complexity import Complexity
-from tsanalysis.invariants.memory.fluctuations import MOST_ORDER, Fluctuations
+from tsanalysis.invariants.memory.fluctuations import MOST_ORDER, Fluctuations, fractional_log_size
 from tsanalysis.invariants.memory.windows import Tiling, checked_scales
 
 _MEASURE = "DFA exponent"
@@ -30,8 +30,8 @@ def dfa(
     """The exponent of detrended fluctuation analysis (Peng et al. 1994): 0.5 for white noise, 1.5 for a random walk.
 
     `scales` lists the lengths of window in samples, such as `range(4, 17)`; by default they run from 16 to a tenth of
-    the series. A polynomial of this `order` is taken from the running sum in each window. The interval is for the
-    exponent that an endless record would give at the same scales.
+    the series. A polynomial of this `order` is taken from the running sum in each window. With given scales, the
+    interval is for the exponent that an endless record would give at those.
     """
     check_whole("order", order, most=MOST_ORDER, required=True)
     given = checked_scales(scales, least=order + 2)
@@ -42,6 +42,10 @@ def dfa(
     fluctuations = Fluctuations.of(values, tiling, order)
     log_sizes, doubts = fluctuations.log_sizes(_SECOND_MOMENT)[0], fluctuations.doubts(_SECOND_MOMENT)[:, 0]
     found = interval(tiling.slope(log_sizes), float(np.linalg.norm(tiling.slope(doubts))))
+    if given is None and 0 < (value := found["value"]) < 1:
+        # Finite windows steepen the curve of a series that reverses, and the user did not choose these windows.
+        ideal = np.array([fractional_log_size(value, scale, order) for scale in tiling.scales])
+        found["low"] -= max(float(tiling.slope(ideal)) - value, 0)
     notes = []
     if (count := len(tiling.scales)) > 3:
         halves = slice((count + 1) // 2), slice((count - 1) // 2, None)

@@ -63,9 +63,19 @@ class Fluctuations:
         return np.stack(shifts, axis=-1) * student(count) * float(np.sqrt((count - 1) / count))
 
 
+def fractional_log_size(exponent: float, scale: int, order: int) -> float:
+    """log F of endless fractional noise, whose running sum moves by lag ** exponent."""
+    power = (np.abs(np.fft.rfft(_polynomials(scale, order), 2 * scale, axis=0)) ** 2).sum(axis=1)
+    return float(np.log(np.fft.irfft(power)[:scale] @ np.arange(scale) ** (2 * exponent) / scale) / 2)
+
+
+def _polynomials(scale: int, order: int) -> Floats:
+    return np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, scale), order))[0]
+
+
 def _detrended_squares(windows: Floats, order: int) -> Floats:
     scale = windows.shape[1]
-    basis = np.linalg.qr(np.polynomial.legendre.legvander(np.linspace(-1, 1, scale), order))[0]
+    basis = _polynomials(scale, order)
     # Any level is a straight line in the sum, so taking one off changes nothing but the rounding.
     windows -= windows[:, :1].copy()
     sums = np.cumsum(windows, axis=1, out=windows)

@@ -27,6 +27,8 @@ _PILOT_CYCLES = 15
 # Shares of the section's range.
 _PROBING_EFFECT = 0.01
 _WIDEST_REACH = 0.1
+# Without noise, the scatter is far less than the bias that the terms left out give a response. This is a share of it.
+_LEAST_MISFIT = 0.01
 
 
 def design_control(
@@ -133,5 +135,6 @@ def _with_feedback(rule: ControlRule, orbit: Orbit, values: Floats, changes: Flo
 def _control_point(fit: Response, value: float, gains: Floats, limit: float, width: float) -> ControlPoint:
     gain, previous_gain, memory_gain = gains.tolist()
     reach = min(_WIDEST_REACH * width, limit / max(abs(gain), 1e-300))
-    low, high = fit.response - fit.error, fit.response + fit.error
+    error = float(np.hypot(fit.error, _LEAST_MISFIT * fit.response))
+    low, high = fit.response - error, fit.response + error
     return ControlPoint(value, reach, gain, previous_gain, memory_gain, fit.slope, fit.response, low, high)
