@@ -1,4 +1,4 @@
-"""Long memory against known truth. Usage: python -m tests.accuracy.memory [hurst flaws ranges dfa multifractal] [runs]"""
+"""Long memory against truth. Usage: python -m tests.accuracy.memory [hurst flaws ranges dfa multifractal] [runs]"""
 
 import sys
 

@@ -29,8 +29,8 @@ _NUDGE = 0.01
 class Multifractal(Estimate, kind="multifractal"):
     """`value` is the width of the singularity spectrum over the moments `q`, with its 90 % interval.
 
-    `h` is the slope of each row of `log_sizes` on the log of `windows`. `alpha` and `f` are the spectrum. Shuffled copies
-    of the series, and copies with random phases, have widths up to `monofractal_width`, 19 times in 20. The series is
+    `h` is the slope of each row of `log_sizes` on the log of `windows`. `alpha` and `f` are the spectrum. Shuffled
+    copies, and copies with random phases, have widths up to `monofractal_width`, 19 times in 20. The series is
     `multifractal` if its own is larger, and `p_value` is its rank among the wider kind.
     """
 
@@ -107,6 +107,8 @@ def multifractal_dfa(
     curves: dict[str, Any] = {}
     for row, name in enumerate(("h", "alpha", "f")):
         curves |= {name: found[row], f"{name}_low": lows[row], f"{name}_high": highs[row]}
+    if not multifractal and width > _width(spectrum(kinds[0])).max():
+        notes.append("Gaussian noise gives no such width, but the shuffled values do, so heavy tails may be its cause.")
     if width < 0:
         notes.append("h rises with q, which no multifractal does: chance, or a bend in the curves, has that effect.")
     return Multifractal(

@@ -22,7 +22,9 @@ def summary(data: Data) -> str:
 def draw(data: Data, ax: Axes) -> None:
     windows, sizes = floats(data["windows"]), floats(data["log_sizes"])
     fitted = windows >= (data.get("region") or [0])[0]
-    line = sizes[fitted].mean() + data["value"] * (np.log(windows) - np.log(windows[fitted]).mean())
+    rise = data["value"] * np.log(windows)
+    # The longest windows are few, and one can lie far off.
+    line = rise + np.median((sizes - rise)[fitted])
     ax.plot(windows[fitted], np.exp(sizes[fitted]), "o", color=BLUE)
     if not fitted.all():
         ax.plot(windows[~fitted], np.exp(sizes[~fitted]), "o", color=BLUE, markerfacecolor="white", label="not fitted")

@@ -47,9 +47,9 @@ class Narma(GlobalModel):
 
     `lags` is the longest lag, or a list of lags. `terms` is how many terms F has, or the terms themselves as tuples of
     lags: [(), (1, 1), (2,)] is the Hénon map. `noise_lags` and `input_lags` are the longest lags of e and u.
-    `dead_time` is the lag from which those of u count, in samples: one for all inputs, or a dict by name. It is searched
-    unless `input_lags` is given. `transform` is "none", "log" or "sqrt". Giving `lags`, `degree` and `terms` together
-    fits that one model.
+    `dead_time` is the lag from which those of u count, in samples: one for all inputs, or a dict by name. It is
+    searched unless `input_lags` is given. `transform` is "none", "log" or "sqrt". Giving `lags`, `degree` and `terms`
+    together fits that one model.
     """
 
     _dynamics: PolynomialMap
