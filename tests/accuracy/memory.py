@@ -1,4 +1,4 @@
-"""Long memory against truth. Usage: python -m tests.accuracy.memory [hurst flaws ranges dfa multifractal] [runs]"""
+"""Long memory against truth. Usage: python -m tests.accuracy.memory [parts] [runs]"""
 
 import sys
 
@@ -88,6 +88,9 @@ def ranges(runs):
 
 def dfa(runs):
     on_fractional_noise(ts.dfa, (400, 1000, 10_000, 100_000), runs)
+
+
+def scales(runs):
     kinds = {
         "White noise": lambda n, s: autoregression(n=n, seed=s),
         "H 0.9": lambda n, s: fractional(0.9, n, s),
@@ -132,6 +135,6 @@ def multifractal(runs):
 
 if __name__ == "__main__":
     count = next((int(word) for word in sys.argv[1:] if word.isdigit()), 200)
-    for part in (hurst, flaws, ranges, dfa, multifractal):
+    for part in (hurst, flaws, ranges, dfa, scales, multifractal):
         if part.__name__ in sys.argv or not any(word.isalpha() for word in sys.argv[1:]):
             part(count)

@@ -70,7 +70,7 @@ def correlation_dimension(
     return replace(
         curve,
         value=region.slope,
-        low=region.low,
+        low=region.low_without_noise,
         high=region.high,
         region=(float(radii[region.first]), float(radii[region.last])),
         dimensions=region.dimensions,

@@ -24,11 +24,15 @@ _LEAST_BIAS = 0.03
 
 @dataclass(frozen=True)
 class Region:
-    """The slope between the radii numbered `first` and `last`, in these dimensions, with its 90 % interval."""
+    """The slope between the radii numbered `first` and `last`, in these dimensions, with its 90 % interval.
+
+    That of the attractor's dimension reaches down to `low_without_noise`.
+    """
 
     slope: float
     low: float
     high: float
+    low_without_noise: float
     first: int
     last: int
     dimensions: tuple[int, ...]
@@ -76,8 +80,9 @@ def scaling_region(counts: Ints, radii: Floats, resolution: float, dimensions: S
     embedded = np.array(dimensions[rows])
     growth = np.polyfit(embedded, np.polyfit(log_radii[columns], log_pairs[rows, columns].T, 1)[0], 1)[0]
     inflation = max(growth, 0) * max(embedded.mean() - slope, 0)
-    low, high = min(slope - inflation - half_width, *finer), max(slope + half_width, *finer)
-    return Region(slope, float(max(low, 0)), float(high), best.first, best.last, tuple(dimensions[rows]))
+    low, high = max(min(slope - half_width, *finer), 0), max(slope + half_width, *finer)
+    lowest = max(min(low, slope - inflation - half_width), 0)
+    return Region(slope, float(low), float(high), float(lowest), best.first, best.last, tuple(dimensions[rows]))
 
 
 @dataclass(frozen=True)

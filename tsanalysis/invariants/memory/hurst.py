@@ -34,9 +34,12 @@ def hurst(series: SeriesLike, *, step: float | None = None, method: str = "whitt
     check_settings(seed=seed)
     series = as_record(series, step).series
     require(series, _LEAST_VALUES)
-    values = standardise(series.values)
-    found = _from_spectrum(values) if method == "whittle" else rescaled_range(values, np.random.default_rng(seed))
-    found["settings"] = {"method": method, **found["settings"]}
+    values, rng = standardise(series.values), np.random.default_rng(seed)
+    try:
+        found = _from_spectrum(values) if method == "whittle" else rescaled_range(values, rng)
+    except Refusal as refusal:
+        found = {"reason": str(refusal), "settings": {}}
+    found["settings"] = {"method": method, "block": series.observed, **found["settings"]}
     return Complexity(measure=_MEASURE, unit=series.unit, **found)
 
 
@@ -67,7 +70,7 @@ def _from_spectrum(values: Floats) -> dict[str, Any]:
         "windows": windows,
         "log_sizes": log_sizes,
         "region": (shortest, block * len(values)),
-        "settings": {"block": block},
+        "settings": {"averaged": block},
         "notes": tuple(notes),
     }
 
