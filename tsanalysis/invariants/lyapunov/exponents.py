@@ -91,21 +91,10 @@ def largest_exponent(
     except Refusal as refusal:
         if repeats:
             return _zero(blank, repeats, step)
-        return Largest(
-            replace(blank, reason=str(refusal)),
-            noise_like=isinstance(refusal, NoiseLike),
-            candidates=tuple(candidates),
-            likeness=likeness,
-        )
+        return Largest(replace(blank, reason=str(refusal)), noise_like=isinstance(refusal, NoiseLike), candidates=tuple(candidates), likeness=likeness)
     if repeats and consensus.exponent <= consensus.half_width:
         return _zero(blank, repeats, step)
-    return Largest(
-        _largest(blank, consensus, step),
-        consensus=consensus,
-        given=given[-1].chain if given else None,
-        candidates=tuple(candidates),
-        likeness=likeness,
-    )
+    return Largest(_largest(blank, consensus, step), consensus=consensus, given=given[-1].chain if given else None, candidates=tuple(candidates), likeness=likeness)
 
 
 def neighbour_exponents(
