@@ -5,11 +5,13 @@ so it has its own sums, which never copy the library. Principal axes and shrunk 
 imported late because a forecast needs neither and must not load the compiler.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
+from tsanalysis.core.threads import map_blocks
 from tsanalysis.kernels.distances import nearest_of
 
 # The degrees of nonlinearity among which an S-map chooses.
@@ -17,6 +19,7 @@ THETAS = (0, 0.1, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8)
 # Keeps the equations solvable when neighbours tie or lie on a line.
 _LEAST_RIDGE = 1e-10
 _TINY = 1e-100
+_BLOCK = 512
 
 
 class WeightedFit:
@@ -76,9 +79,20 @@ def bell(offsets: Floats) -> Floats:
 
 def principal_axes(offsets: Floats, weights: Floats) -> Floats:
     """Each neighbourhood's directions of spread as columns, widest first."""
-    from tsanalysis.kernels.lanes.axes import spreads_and_axes
+    return principal_spreads(offsets, weights)[1]
 
-    return spreads_and_axes(offsets, weights)[1]
+
+def principal_spreads(offsets: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Each neighbourhood's weighted sums of squares along its principal axes, and those axes, widest first.
+
+    The sign of an axis is arbitrary. A neighbourhood with a NaN gives NaN.
+    """
+    from tsanalysis.kernels.lanes.axes import decompose
+
+    total, _, size = offsets.shape
+    spreads, axes = np.empty((total, size)), np.empty((total, size, size))
+    _in_blocks(decompose, (offsets, weights[..., None], spreads, axes))
+    return spreads, axes
 
 
 def polynomial_terms(coordinates: Floats, most: int = 0) -> Floats:
@@ -166,11 +180,19 @@ def _shrunk_fits(
     size = (coordinates if axes is None else axes).shape[2] if order else 0
     pairs = np.array(_pairs(size, _most_terms(count, order)), dtype=np.int64).reshape(-1, 2)
     given = (coordinates, np.empty((0, 0, 0)) if axes is None else axes, targets, weights[..., None])
-    problems = tuple(np.require(part, float, ["C", "W"]) for part in given)
     shapes = ((responses, size), (size, size), (count, responses), (1, 3))
     fits = (np.empty((total, 1, responses)), *(np.empty((total if whole else 0, *shape)) for shape in shapes))
-    fit_shrunk(problems, size, pairs, _LEAST_RIDGE, fits)
+    _in_blocks(lambda *parts: fit_shrunk(parts[:4], size, pairs, _LEAST_RIDGE, parts[4:]), (*given, *fits))
     return fits
+
+
+def _in_blocks(work: Callable[..., None], stacks: tuple[Floats, ...]) -> None:
+    """Spread a kernel over the neighbourhoods. Those stacks that it fills must be C-ordered floats already."""
+    whole = [np.require(stack, float, ["C", "W"]) for stack in stacks]
+    if len(whole[0]) <= _BLOCK:  # A model's run asks at every step, and should not pay to set threads up.
+        work(*whole)
+    else:
+        map_blocks(lambda start, stop: work(*(stack[start:stop] for stack in whole)), len(whole[0]), _BLOCK)
 
 
 def _most_terms(count: int, order: int) -> int:

@@ -7,7 +7,9 @@ from tsanalysis.core.threads import map_blocks
 from tsanalysis.kernels.compiled import kernel
 
 _LEAF_SIZE = 16
-_QUERY_BLOCK = 1024
+# Room for a node at every level, and for the rows of a leaf.
+_STACK = 64 + _LEAF_SIZE
+_QUERY_BLOCK, _NEIGHBOURS_IN_BLOCK = 1024, 10_000
 _NO_TIME = np.iinfo(np.int64).max
 
 
@@ -51,10 +53,10 @@ class NeighbourTree:
         tree = (self._points, self._times, allowed, self._spans, self._boxes)
 
         def search(start: int, stop: int) -> None:
-            rows = slice(start, stop)
-            _search(*tree, points[rows], own_times[rows], (window, int(apart)), found[rows], squares[rows])
+            rows, stack = slice(start, stop), (np.empty(_STACK, dtype=np.uint64), np.empty(_STACK))
+            _search(*tree, points[rows], own_times[rows], (window, int(apart)), found[rows], squares[rows], *stack)
 
-        map_blocks(search, len(points), _QUERY_BLOCK)
+        map_blocks(search, len(points), min(_QUERY_BLOCK, _NEIGHBOURS_IN_BLOCK // (count + 1) + 1))
         found[found == _NO_TIME] = -1
         return found, np.sqrt(squares)
 
@@ -178,53 +180,64 @@ def _search(
     exclusions: tuple[int, int],
     found: Ints,
     squares: Floats,
+    pending: np.ndarray,
+    reaches: Floats,
 ) -> None:
+    """`pending` and `reaches` are a stack of nodes with their squared distances, and above it a leaf's close rows."""
     theiler, apart = exclusions
-    last = found.shape[1] - 1
-    pending = np.empty(128, dtype=np.int64)
-    pending_square = np.empty(128)
+    # Indices are unsigned, which spares the test for one that counts from the end.
+    one, last = np.uint64(1), np.uint64(found.shape[1] - 1)
     for query in range(len(queries)):
-        pending[0], pending_square[0], depth = 1, 0.0, 1
+        pending[0], reaches[0], depth = 1, 0.0, one
         worst, worst_time = np.inf, _NO_TIME
-        while depth > 0:
-            depth -= 1
-            node, reach = pending[depth], pending_square[depth]
+        while depth:
+            depth -= one
+            node, reach = pending[depth], reaches[depth]
             if reach > worst or (reach == worst and spans[node, 2] > worst_time):
                 continue
-            if 2 * node < len(spans):
+            child = node + node
+            if child < np.uint64(len(spans)):
                 left = right = 0.0
                 for axis in range(queries.shape[1]):
                     value = queries[query, axis]
-                    left += max(boxes[2 * node, 0, axis] - value, value - boxes[2 * node, 1, axis], 0.0) ** 2
-                    right += max(boxes[2 * node + 1, 0, axis] - value, value - boxes[2 * node + 1, 1, axis], 0.0) ** 2
-                nearer = 2 * node + (right < left)
+                    low, high = boxes[child, 0, axis], boxes[child, 1, axis]
+                    inside = value if value > low else low
+                    left += ((inside if inside < high else high) - value) ** 2
+                    low, high = boxes[child + one, 0, axis], boxes[child + one, 1, axis]
+                    inside = value if value > low else low
+                    right += ((inside if inside < high else high) - value) ** 2
+                nearer = child + np.uint64(right < left)
                 # The margin keeps rounding from hiding a tie.
-                pending[depth], pending_square[depth] = nearer ^ 1, max(left, right) * (1 - 1e-12)
-                pending[depth + 1], pending_square[depth + 1] = nearer, min(left, right) * (1 - 1e-12)
-                depth += 2
+                pending[depth], reaches[depth] = nearer ^ one, (left if right < left else right) * (1 - 1e-12)
+                depth += one
+                pending[depth], reaches[depth] = nearer, (right if right < left else left) * (1 - 1e-12)
+                depth += one
                 continue
-            for row in range(spans[node, 0], spans[node, 1]):
+            # A leaf is measured whole before any choice, so that its sums overlap and no wrong guess holds them up.
+            close = np.uint64(0)
+            for row in range(np.uint64(spans[node, 0]), np.uint64(spans[node, 1])):
                 square = 0.0
                 for axis in range(queries.shape[1]):
                     square += (points[row, axis] - queries[query, axis]) ** 2
-                time = times[row]
+                pending[depth + close], reaches[depth + close] = row, square
+                close += np.uint64((square <= worst) & (abs(times[row] - query_times[query]) > theiler) & allowed[row])
+            for candidate in range(depth, depth + close):
+                square, time = reaches[candidate], times[pending[candidate]]
                 if square > worst or (square == worst and time > worst_time):
-                    continue
-                if abs(time - query_times[query]) <= theiler or not allowed[row]:
                     continue
                 place = last
                 if apart > 0:
-                    for rival in range(last + 1):
+                    for rival in range(last):
                         if abs(found[query, rival] - time) <= apart:
                             place = rival
                             break
                     if squares[query, place] <= square:
                         continue
-                while place > 0 and (
-                    squares[query, place - 1] > square
-                    or (squares[query, place - 1] == square and found[query, place - 1] > time)
-                ):
-                    squares[query, place], found[query, place] = squares[query, place - 1], found[query, place - 1]
-                    place -= 1
+                while place:
+                    ahead, ahead_time = squares[query, place - one], found[query, place - one]
+                    if ahead <= square and (ahead < square or ahead_time < time):
+                        break
+                    squares[query, place], found[query, place] = ahead, ahead_time
+                    place -= one
                 squares[query, place], found[query, place] = square, time
                 worst, worst_time = squares[query, last], found[query, last]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.series import Floats
 from tsanalysis.kernels.compiled import kernel
 from tsanalysis.kernels.lanes.number import LANES, floats, matrix, run_of, sum_of
 
 _NEWTON_STEPS = 4
-_LONGEST_MOVE = 2.0
+_LEAST_MOVE, _LONGEST_MOVE = 1e-5, 2.0
 
 
 def closest_approach(states: Floats, centres: Floats, guesses: np.ndarray) -> tuple[Floats, Floats]:
@@ -19,14 +19,16 @@ def closest_approach(states: Floats, centres: Floats, guesses: np.ndarray) -> tu
     """
     positions = np.array(guesses, dtype=np.float64, order="C")
     offsets = np.empty((*positions.shape, states.shape[1]))
-    sliding = np.empty(positions.shape[1], dtype=np.int64)
-    _slide(np.ascontiguousarray(states), np.ascontiguousarray(centres), positions, offsets, sliding)
+    scratch = np.empty(positions.shape[1], dtype=np.uint64), np.empty(positions.shape[1])
+    _slide(np.ascontiguousarray(states), np.ascontiguousarray(centres), positions, offsets, *scratch)
     return positions, offsets
 
 
 @kernel
-def _slide(states: Floats, centres: Floats, positions: Floats, offsets: Floats, sliding: Ints) -> None:
-    """The lanes hold coordinates. A centre's guesses take each step in turn, so that none waits on its own last step."""
+def _slide(
+    states: Floats, centres: Floats, positions: Floats, offsets: Floats, sliding: np.ndarray, moves: Floats
+) -> None:
+    """The lanes hold coordinates. A centre's guesses take each step in turn, so that none waits on itself."""
     guesses, size = offsets.shape[1:]
     runs = matrix(guesses, (size + LANES - 1) // LANES)
     values = floats(runs)
@@ -35,37 +37,39 @@ def _slide(states: Floats, centres: Floats, positions: Floats, offsets: Floats, 
             sliding[guess] = guess
         count = guesses
         for newton_step in range(_NEWTON_STEPS + 1):
-            moving = 0
             for place in range(count):
                 guess = sliding[place]
-                position = positions[centre, guess]
-                row = int(position)
-                fraction = position - row
+                row = int(positions[centre, guess])
+                # The shares of the other three rows in the cubic through all four, and in its slope.
+                past = positions[centre, guess] - row
+                outer, inner, square = past * (past - 1) * (1 / 6), (past + 1) * (2 - past) / 2, past * past / 2
+                shares = outer * (2 - past), past * inner, outer * (past + 1)
+                slopes = past - square - 1 / 3, 1 + past - 3 * square, square - 1 / 6
                 alongs = speeds = 0.0
                 for run in range(runs.shape[1]):
                     axis = run * LANES
-                    before, here = run_of(states, row - 1, axis), run_of(states, row, axis)
-                    after, beyond = run_of(states, row + 1, axis), run_of(states, row + 2, axis)
-                    linear = after - before / 3 - here / 2 - beyond / 6
-                    square = (before + after) / 2 - here
-                    cubic = (beyond - before) * (1 / 6) + (here - after) / 2
-                    offset = here + fraction * (linear + fraction * (square + fraction * cubic))
-                    runs[guess, run] = offset = offset - run_of(centres, centre, axis)
-                    velocity = linear + fraction * (2 * square + 3 * fraction * cubic)
+                    here = run_of(states, row, axis)
+                    before, after = run_of(states, row - 1, axis) - here, run_of(states, row + 1, axis) - here
+                    beyond, start = run_of(states, row + 2, axis) - here, here - run_of(centres, centre, axis)
+                    runs[guess, run] = offset = (start + shares[0] * before) + (shares[1] * after + shares[2] * beyond)
+                    velocity = slopes[0] * before + slopes[1] * after + slopes[2] * beyond
                     alongs += offset * velocity
                     speeds += velocity * velocity
-                along, speed = sum_of(alongs), sum_of(speeds)
-                move = along / speed
-                move = move if move < _LONGEST_MOVE else _LONGEST_MOVE
-                moved = position - (move if move > -_LONGEST_MOVE else -_LONGEST_MOVE)
+                moves[place] = sum_of(alongs) / sum_of(speeds)
+            moving = 0
+            for place in range(count if newton_step < _NEWTON_STEPS else 0):
+                guess, move = sliding[place], moves[place]
+                position, limited = positions[centre, guess], move if move < _LONGEST_MOVE else _LONGEST_MOVE
+                moved = position - (limited if limited > -_LONGEST_MOVE else -_LONGEST_MOVE)
                 row = int(moved)
-                if row < 1 or row + 2 >= len(states) or newton_step == _NEWTON_STEPS:
+                if row < 1 or row + 2 >= len(states):
                     continue
                 nearby = states[row - 1, 0] + states[row, 0] + states[row + 1, 0] + states[row + 2, 0]
-                stays = (speed == 0) | (along * along < 1e-10 * speed * speed) | (nearby != nearby)
-                positions[centre, guess] = position if stays else moved
+                # An orbit that stands still gives a move of NaN, and a gap makes `nearby` one.
+                goes = (abs(move) >= _LEAST_MOVE) & (nearby == nearby)
+                positions[centre, guess] = moved if goes else position
                 sliding[moving] = guess
-                moving += not stays
+                moving += goes
             count = moving
         for guess in range(guesses):
             for axis in range(size):

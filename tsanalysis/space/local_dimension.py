@@ -77,7 +77,7 @@ def _prediction_errors(space: Reconstruction) -> Floats:
     times = require_states(space.followed(ahead), _REFERENCES)
     own = stratified(times, _REFERENCES)
     found, _ = require_neighbours(space, own, _NEIGHBOURS[-1], times)
-    offsets = space.at(found) - space.at(own)[:, None]
+    offsets = space.offsets(found, own)
     misses = space.ahead(found, [ahead]) - space.ahead(own, [ahead])[:, None]
 
     def errors(count: int) -> list[Floats]:

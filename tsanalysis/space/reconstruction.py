@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 _MOST_IN_TREE, _MOST_SCANNED = 200_000, 16_000
 # Projected states are kept for reuse, except on records so long that they would fill the memory.
 _MOST_KEPT = 100_000
-_ROWS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,13 +131,20 @@ class Reconstruction:
 
     @property
     def states(self) -> Floats:
-        """A row for every sample, which is not finite where there is no state. It may be shared, so do not change it."""
+        """A row for every sample, not finite where there is no state. It may be shared, so do not change it."""
         every = np.arange(len(self.values))
         if self.basis is None or not self._keeps_states:
             return self.at(every)
         return self.record.keep(
             ("states", self.transforms, self.lags, self.basis.tobytes()), lambda: self._projected(every)
         )
+
+    def offsets(self, others: Ints, times: Ints) -> Floats:
+        """The states at each row of `others`, less the state at that row's time. All of them must exist."""
+        from tsanalysis.kernels.delay_vectors import lag_offsets
+
+        offsets = lag_offsets(self.columns, self.lags, others, times)
+        return offsets if self.basis is None else offsets @ self.basis
 
     def ahead(self, times: Ints, horizons: Lags, columns: Lags | None = None) -> Floats:
         """What comes next, and NaN past the end of a site. The last axis has every column at each horizon in turn.
@@ -196,17 +202,18 @@ class Reconstruction:
     def _lagged(self, times: Ints) -> Floats:
         columns, lags = zip(*self.lags, strict=True)
         points = lagged(self.columns, lags, times, columns) if any(columns) else lagged(self.values, lags, times)
+        return self._within_sites(points, times)
+
+    def _projected(self, times: Ints) -> Floats:
+        from tsanalysis.kernels.delay_vectors import project_lags
+
+        assert self.basis is not None
+        return self._within_sites(project_lags(self.columns, self.lags, self.basis, times), times)
+
+    def _within_sites(self, points: Floats, times: Ints) -> Floats:
         if len(self.record.replicates) > 1:
             points[~self._same_site(times, times - self.span)] = np.nan
         return points
-
-    def _projected(self, times: Ints) -> Floats:
-        assert self.basis is not None
-        projected = np.empty((*times.shape, self.basis.shape[1]))
-        for first in range(0, len(times), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
-            np.matmul(self._lagged(times[rows]), self.basis, out=projected[rows])
-        return projected
 
     def _same_site(self, times: Ints, others: Ints) -> np.ndarray:
         ends = np.cumsum([len(series) for series in self.record.replicates])[:-1]
@@ -237,7 +244,8 @@ def require_neighbours(space: Reconstruction, times: Ints, count: int, among: In
 
 def leading_shapes(points: Floats, count: int) -> tuple[Floats, Floats]:
     """The variances and the directions (columns) of the first principal components."""
-    variances, shapes = np.linalg.eigh(np.cov(points.T))
+    offsets = points - points.mean(axis=0)
+    variances, shapes = np.linalg.eigh(offsets.T @ offsets / (len(points) - 1))
     return variances[::-1][:count], shapes[:, ::-1][:, :count]
 
 

@@ -6,6 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
+from tsanalysis.core.threads import map_threads
+from tsanalysis.kernels.local_fits import principal_spreads
 
 _LONGEST = 512
 _TINY = 1e-300
@@ -26,7 +28,7 @@ def local_exponents(jacobians: Floats, linked: np.ndarray) -> LocalExponents:
     The small singular values of a long product drown in rounding. The product of the k largest is the norm of the
     product's matrix of k by k minors, which does not.
     """
-    volumes = [_log_norms(_minors(jacobians, order), linked) for order in range(1, jacobians.shape[1] + 1)]
+    volumes = map_threads(lambda order: _log_norms(_minors(jacobians, order), linked), range(1, jacobians.shape[1] + 1))
     lengths = 1 << np.arange(len(volumes[0]))
     exponents = [np.diff(level, axis=0, prepend=0) / length for length, *level in zip(lengths, *volumes, strict=True)]
     means, spreads = (np.array([summary(level, axis=1) for level in exponents]) for summary in (np.mean, np.std))
@@ -34,8 +36,19 @@ def local_exponents(jacobians: Floats, linked: np.ndarray) -> LocalExponents:
 
 
 def _minors(matrices: Floats, order: int) -> Floats:
+    if order == 1:
+        return matrices
     subsets = np.array(list(combinations(range(matrices.shape[1]), order)))
-    return np.linalg.det(matrices[:, subsets[:, None, :, None], subsets[None, :, None, :]])
+    parts = matrices[:, subsets[:, None, :, None], subsets[None, :, None, :]]
+    if order == 2:
+        return parts[..., 0, 0] * parts[..., 1, 1] - parts[..., 0, 1] * parts[..., 1, 0]
+    return np.linalg.det(parts)
+
+
+def _norms(matrices: Floats) -> Floats:
+    """The largest singular values. Rows and their mirror images make a cloud that is centred on the origin."""
+    cloud = np.concatenate([matrices, -matrices], axis=1)
+    return np.sqrt(principal_spreads(cloud, np.ones(cloud.shape[:2]))[0][:, 0] / 2)
 
 
 def _log_norms(matrices: Floats, linked: np.ndarray) -> list[Floats]:
@@ -46,7 +59,7 @@ def _log_norms(matrices: Floats, linked: np.ndarray) -> list[Floats]:
     while len(matrices) >= 2 and 1 << len(levels) <= _LONGEST:
         sizes = np.abs(matrices).max(axis=(1, 2)) + _TINY
         matrices, logs = matrices / sizes[:, None, None], logs + np.log(sizes)
-        levels.append(logs + np.log(np.linalg.norm(matrices, 2, axis=(1, 2)) + _TINY))
+        levels.append(logs + np.log(_norms(matrices) + _TINY))
         place_in_stretch = np.arange(len(stretch)) - np.searchsorted(stretch, stretch)
         first = np.flatnonzero((place_in_stretch[:-1] % 2 == 0) & (stretch[:-1] == stretch[1:]))
         matrices, logs, stretch = matrices[first + 1] @ matrices[first], logs[first] + logs[first + 1], stretch[first]

@@ -4,7 +4,7 @@ import numpy as np
 
 from tsanalysis.core.series import Floats
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.kernels.lanes.matrices import centre, cross_products, load
+from tsanalysis.kernels.lanes.matrices import centre, load, multiply
 from tsanalysis.kernels.lanes.number import LANES, Matrix, any_less, floats, if_less, matrix, root, routine
 
 # Squares, in a matrix scaled to a trace of 1: of what is lost in rounding, and of what is about to underflow.
@@ -12,19 +12,12 @@ _ROUNDING, _UNDERFLOW = 1e-33, 1e-280
 _MOST_SWEEPS = 60
 
 
-def spreads_and_axes(offsets: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Each cloud's weighted sums of squares along its principal axes, and those axes as columns, widest first.
-
-    `offsets` run over (cloud, point, coordinate). The sign of an axis is arbitrary. A cloud with a NaN gives NaN.
-    """
-    clouds, _, size = offsets.shape
-    spreads, axes = np.empty((clouds, size)), np.empty((clouds, size, size))
-    _decompose(np.ascontiguousarray(offsets, float), np.ascontiguousarray(weights, float)[..., None], spreads, axes)
-    return spreads, axes
-
-
 @kernel
-def _decompose(all_offsets: Floats, all_weights: Floats, spreads: Floats, axes: Floats) -> None:
+def decompose(all_offsets: Floats, all_weights: Floats, spreads: Floats, axes: Floats) -> None:
+    """Fill in each cloud's weighted sums of squares along its principal axes, and those axes as columns, widest first.
+
+    Offsets run over (cloud, point, coordinate), and weights likewise with one column.
+    """
     clouds, count, size = all_offsets.shape
     cloud, weights = matrix(count, size), matrix(count, 1)
     scatter, vectors, work, ranked = matrix(size, size), matrix(size, size), matrix(2, size), matrix(2, size)
@@ -32,7 +25,7 @@ def _decompose(all_offsets: Floats, all_weights: Floats, spreads: Floats, axes: 
         load(all_offsets, first, cloud)
         load(all_weights, first, weights)
         centre(cloud, weights, cloud)
-        cross_products(cloud, scatter)
+        multiply(cloud.T, cloud, scatter)
         trace = _UNDERFLOW
         for row in range(size):
             trace += scatter[row, row]

@@ -1,10 +1,8 @@
 """Local polynomials, shrunk in proportion to the variance that they leave unexplained."""
 
-import numpy as np
-
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.kernels.lanes.matrices import centre, cross_products, inverse_root, load, multiply, squares, store
+from tsanalysis.kernels.lanes.matrices import centre, inverse_root, load, multiply, squares, store
 from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, if_less, matrix, root, routine
 
 _SHRINKAGE = 0.15
@@ -31,7 +29,7 @@ def fit_shrunk(
     width, responses = 1 + size + len(pairs), all_targets.shape[2]
     offsets, axes = matrix(count, given if len(all_axes) else 0), matrix(given, size)
     coordinates, weights, terms = matrix(count, size), matrix(count, 1), matrix(count, width)
-    targets, residuals = matrix(count, responses), matrix(count, responses)
+    targets, residuals, whitened = matrix(count, responses), matrix(count, responses), matrix(count, width)
     gram, lower, inverse = matrix(width, width), matrix(width, width), matrix(width, width)
     moments, halfway, coefficients = matrix(width, responses), matrix(width, responses), matrix(width, responses)
     slopes, covariance, summary = matrix(responses, size), matrix(size, size), matrix(1, 3)
@@ -47,7 +45,7 @@ def fit_shrunk(
         centre(targets, weights, residuals)
         spread = squares(residuals)
         scale = _weigh(coordinates, weights, pairs, terms, targets)
-        cross_products(terms, gram)
+        multiply(terms.T, terms, gram)
         multiply(terms.T, targets, moments)
         for term in range(1, width):
             gram[term, term] += least_ridge * (1 + gram[term, term])
@@ -58,13 +56,17 @@ def fit_shrunk(
                 for term in range(1, width):
                     gram[term, term] += ridge / (count - width if count > width else 1)
             inverse_root(gram, lower, inverse)
-            _solve(inverse, moments, halfway, coefficients)
+            multiply(inverse, moments, halfway)
+            multiply(inverse.T, halfway, coefficients)
             if not turn or len(fits[4]):
-                _subtract_fit(targets, terms, coefficients, residuals)
+                multiply(terms, coefficients, residuals)
+                _subtract_from(targets, residuals)
         store(coefficients, fits[0], first)
         if len(fits[4]):
-            _slopes(coefficients, inverse, scale, slopes, covariance)
-            summary[0, 0], summary[0, 1] = _leave_out(terms, inverse, residuals)
+            multiply(inverse.T, inverse, lower)
+            _slopes(coefficients, lower, scale, slopes, covariance)
+            multiply(terms, inverse.T, whitened)
+            summary[0, 0], summary[0, 1] = _leave_out(whitened, residuals)
             summary[0, 2] = spread
             store(slopes, fits[1], first)
             store(covariance, fits[2], first)
@@ -95,55 +97,30 @@ def _weigh(coordinates: Matrix, weights: Matrix, pairs: Ints, terms: Matrix, tar
 
 
 @routine
-def _solve(inverse: Matrix, moments: Matrix, halfway: Matrix, coefficients: Matrix) -> None:
-    width, responses = moments.shape
-    for response in range(responses):
-        for term in range(width):
-            total = 0.0
-            for other in range(term + 1):
-                total += inverse[term, other] * moments[other, response]
-            halfway[term, response] = total
-        for term in range(width):
-            total = 0.0
-            for other in range(term, width):
-                total += inverse[other, term] * halfway[other, response]
-            coefficients[term, response] = total
-
-
-@routine
-def _subtract_fit(targets: Matrix, terms: Matrix, coefficients: Matrix, residuals: Matrix) -> None:
+def _subtract_from(targets: Matrix, fitted: Matrix) -> None:
     for row in range(targets.shape[0]):
         for response in range(targets.shape[1]):
-            fitted = 0.0
-            for term in range(terms.shape[1]):
-                fitted += terms[row, term] * coefficients[term, response]
-            residuals[row, response] = targets[row, response] - fitted
+            fitted[row, response] = targets[row, response] - fitted[row, response]
 
 
 @routine
-def _slopes(coefficients: Matrix, inverse: Matrix, scale: Lanes, slopes: Matrix, covariance: Matrix) -> None:
+def _slopes(coefficients: Matrix, inverse_gram: Matrix, scale: Lanes, slopes: Matrix, covariance: Matrix) -> None:
     responses, size = slopes.shape
     for axis in range(size):
         for response in range(responses):
             slopes[response, axis] = coefficients[1 + axis, response] * scale
         for other in range(size):
-            total = 0.0
-            for term in range(len(inverse)):
-                total += inverse[term, 1 + axis] * inverse[term, 1 + other]
-            covariance[axis, other] = total * scale * scale
+            covariance[axis, other] = inverse_gram[1 + axis, 1 + other] * scale * scale
 
 
 @routine
-def _leave_out(terms: Matrix, inverse: Matrix, residuals: Matrix) -> tuple[Lanes, Lanes]:
+def _leave_out(whitened: Matrix, residuals: Matrix) -> tuple[Lanes, Lanes]:
     """The residuals' degrees of freedom, and their sum of squares were each row left out of its own fit."""
-    freedom, errors = float(len(terms)), 0.0
-    for row in range(len(terms)):
+    freedom, errors = float(len(whitened)), 0.0
+    for row in range(len(whitened)):
         leverage = square = 0.0
-        for term in range(len(inverse)):
-            whitened = 0.0
-            for other in range(term + 1):
-                whitened += inverse[term, other] * terms[row, other]
-            leverage += whitened * whitened
+        for term in range(whitened.shape[1]):
+            leverage += whitened[row, term] * whitened[row, term]
         leverage = if_less(_MOST_LEVERAGE, leverage, _MOST_LEVERAGE, leverage)
         for response in range(residuals.shape[1]):
             square += residuals[row, response] * residuals[row, response]

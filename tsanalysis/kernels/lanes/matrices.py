@@ -6,12 +6,13 @@ from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, floats, root, 
 
 @routine
 def load(stack: Floats, first: int, into: Matrix) -> None:
-    """The leading rows and columns of stack[first], stack[first + 1] ..., one to a lane. Spare lanes repeat the last."""
+    """The leading rows and columns of stack[first], stack[first + 1] ..., one to a lane. Spares repeat the last."""
     values, last = floats(into), len(stack) - 1
-    for row in range(into.shape[0]):
-        for column in range(into.shape[1]):
-            for lane in range(LANES):
-                values[row, column, lane] = stack[abs(first + lane if first + lane < last else last), row, column]
+    for lane in range(LANES):
+        problem = first + lane if first + lane < last else last
+        for row in range(into.shape[0]):
+            for column in range(into.shape[1]):
+                values[row, column, lane] = stack[problem, row, column]
 
 
 @routine
@@ -27,23 +28,22 @@ def store(source: Matrix, stack: Floats, first: int) -> None:
 
 @routine
 def multiply(left: Matrix, right: Matrix, product: Matrix) -> None:
-    for row in range(product.shape[0]):
-        for column in range(product.shape[1]):
-            total = 0.0
+    """Two rows by two columns at a time, as one sum alone would wait on itself. An odd last one is done twice."""
+    rows, columns = product.shape
+    for top in range(0, rows, 2):
+        bottom = top + (top + 1 < rows)
+        for near in range(0, columns, 2):
+            far = near + (near + 1 < columns)
+            top_near = top_far = bottom_near = bottom_far = 0.0
             for inner in range(left.shape[1]):
-                total += left[row, inner] * right[inner, column]
-            product[row, column] = total
-
-
-@routine
-def cross_products(table: Matrix, products: Matrix) -> None:
-    """The transpose of a table times the table."""
-    for row in range(table.shape[1]):
-        for column in range(row + 1):
-            total = 0.0
-            for inner in range(table.shape[0]):
-                total += table[inner, row] * table[inner, column]
-            products[row, column] = products[column, row] = total
+                upper, lower = left[top, inner], left[bottom, inner]
+                nearer, farther = right[inner, near], right[inner, far]
+                top_near += upper * nearer
+                top_far += upper * farther
+                bottom_near += lower * nearer
+                bottom_far += lower * farther
+            product[top, near], product[top, far] = top_near, top_far
+            product[bottom, near], product[bottom, far] = bottom_near, bottom_far
 
 
 @routine

@@ -12,8 +12,12 @@ from typing import Any, TypeAlias, cast
 import numba
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
 from numba.core.imputils import impl_ret_borrowed
+from numba.core.lowering import Lower
 from numba.core.typeconv import Conversion
+from numba.core.typed_passes import NativeLowering
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 from numba.np.arrayobj import populate_array
 
@@ -52,10 +56,33 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, lanes, _VECTOR)
 
 
+class _SmallLowering(Lower):
+    """Neither unrolled nor inlined, which halves the time to compile. The lanes already fill the processor."""
+
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        for attribute in ("noinline", "optsize"):
+            self.function.attributes.add(attribute)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _SmallCode(NativeLowering):
+    _name = "lanes_small_code"
+    lowering_class = _SmallLowering
+
+
+class _SmallCompiler(CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [(_SmallCode if step is NativeLowering else step, what) for step, what in pipeline.passes]
+        pipeline.finalize()
+        return [pipeline]
+
+
 def routine(function: Function) -> Function:
     """Compile for kernels to call. Python cannot, which saves compiling a way in."""
     options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.jit(nopython=True, **options)(function))
+    return cast(Function, numba.jit(nopython=True, pipeline_class=_SmallCompiler, **options)(function))
 
 
 @intrinsic
@@ -98,15 +125,11 @@ def run_of(typing: Any, table: Any, row: Any, column: Any) -> Lanes:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         array, (row, column) = context.make_array(table)(context, builder, arguments[0]), arguments[1:]
         width = builder.extract_value(array.shape, 1)
-        place, left = builder.add(builder.mul(row, width), column), builder.sub(width, column)
-        start, spare = builder.gep(array.data, [place]), cgutils.alloca_once(builder, _VECTOR)
-        spare, ending = builder.bitcast(spare, start.type), builder.sub(array.nitems, place)
-        overruns = builder.icmp_signed("<", ending, ending.type(LANES))
-        with cgutils.if_unlikely(builder, overruns):
-            cgutils.raw_memcpy(builder, spare, start, ending, 8)
-        run = builder.load(builder.bitcast(builder.select(overruns, spare, start), _VECTOR.as_pointer()), align=8)
-        limit = _copy_to_lanes(context, builder, types.intp, _LANES, left)
-        return builder.select(builder.fcmp_ordered("<", _VECTOR(list(range(LANES))), limit), run, _VECTOR(None))
+        start = builder.gep(array.data, [builder.add(builder.mul(row, width), column)])
+        left = _copy_to_lanes(context, builder, types.intp, _LANES, builder.sub(width, column))
+        inside = builder.fcmp_ordered("<", _VECTOR(list(range(LANES))), left)
+        parts = [builder.bitcast(start, _VECTOR.as_pointer()), ir.IntType(32)(8), inside, _VECTOR(None)]
+        return _call(builder, f"llvm.masked.load.v{LANES}f64.p0v{LANES}f64", parts)
 
     fits = (table.ndim, table.layout, table.dtype) == (2, "C", types.float64)
     return (_LANES(table, types.intp, types.intp), emit) if fits else None
@@ -131,8 +154,7 @@ def root(typing: Any, square: Lanes) -> Lanes:
     """The square root."""
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.sqrt.v{LANES}f64"), arguments)
+        return _call(builder, f"llvm.sqrt.v{LANES}f64", arguments)
 
     return _LANES(_LANES), emit
 
@@ -165,6 +187,11 @@ def _copy_to_lanes(context: Any, builder: Any, given: Any, _: Any, value: Any) -
     for lane in range(LANES):
         vector = builder.insert_element(vector, value, ir.IntType(32)(lane))
     return vector
+
+
+def _call(builder: Any, name: str, arguments: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
