@@ -43,7 +43,9 @@ def mend(series: Series) -> Mended:
         notes.append(f"{lost.sum():,} values in dropouts, where the reading jumps and is held, were left out.")
     if is_wrapped(values):
         values = standardise(unwrapped(values))
-        notes.append("The values jump from one end of their range to the other, as an angle does, so its sine was used.")
+        notes.append(
+            "The values jump from one end of their range to the other, as an angle does, so its sine was used."
+        )
     if (clean := _without_glitches(values)) is not values:
         # Spikes that lie close together hide each other at first.
         clean = _without_glitches(_without_glitches(clean, proven=True), proven=True)

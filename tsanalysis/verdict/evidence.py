@@ -8,7 +8,7 @@ import numpy as np
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats
 from tsanalysis.core.settings import LONG_SERIES
-from tsanalysis.invariants.lyapunov.exponents import Largest, largest_exponent
+from tsanalysis.invariants.lyapunov.largest import Largest, largest_exponent
 from tsanalysis.topology.regime.decision import Regime, regime
 from tsanalysis.verdict.measures.maps import Maps, fit_maps
 from tsanalysis.verdict.measures.orbits import orbit_measures

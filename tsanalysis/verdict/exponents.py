@@ -8,7 +8,8 @@ from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import estimator
 from tsanalysis.core.series import SeriesLike
 from tsanalysis.core.settings import LONG_SERIES
-from tsanalysis.invariants.lyapunov.exponents import Lyapunov, neighbour_exponents
+from tsanalysis.invariants.lyapunov.exponents import neighbour_exponents
+from tsanalysis.invariants.lyapunov.result import Lyapunov
 from tsanalysis.verdict.classify import classify
 from tsanalysis.verdict.result import Verdict
 

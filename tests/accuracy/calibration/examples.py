@@ -9,6 +9,7 @@ from simulators.errors import SimulationError
 from simulators.shaken import FAMILIES
 from tsanalysis.core.record import as_record
 from tsanalysis.core.transform import standardise
+from tsanalysis.kernels.networks import widened
 from tsanalysis.kernels.turns import peaks
 from tsanalysis.verdict.calibration import networks
 from tsanalysis.verdict.calibration.belief import LEAST_EXPONENT
@@ -132,7 +133,7 @@ def reviewed(weights, seed, count, kind):
     Findings are slow, so they are made mostly for the series that the first stage gets wrong. This is local
     case-control sampling (Fithian and Hastie 2014), whose bias is known.
     """
-    rng, rows, weights = np.random.default_rng([3, seed, SERIES.index(kind)]), [], networks.widened(weights)
+    rng, rows, weights = np.random.default_rng([3, seed, SERIES.index(kind)]), [], widened(weights)
     for values, truth, quick, stretches in measures_of(rng, kind):
         table = networks.table_of([quick | readings(weights, stretches)], weights["quick.names"])
         first = networks.answers(weights, "quick", networks.inputs_of(weights, "quick", table))

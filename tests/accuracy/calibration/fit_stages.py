@@ -5,6 +5,7 @@ import torch
 from torch.nn.functional import cross_entropy, dropout
 
 from tests.accuracy.calibration.descent import descend, new_weights
+from tsanalysis.kernels.networks import perceptron
 from tsanalysis.verdict.calibration import networks
 from tsanalysis.verdict.calibration.belief import LINEAR_RANGE
 from tsanalysis.verdict.calibration.reader import KINDS
@@ -55,7 +56,7 @@ def fit_member(member, inputs, truth, base, start=None, *, width, steps, rate, t
     def loss_of(_):
         picked = np.r_[rng.choice(halves[0], BATCH * 3 // 8), rng.choice(halves[1], BATCH * 5 // 8)]
         given = dropout(torch.from_numpy(inputs[picked]), thinning / 2)
-        answers = networks.perceptron(weights, member, given, lambda values: dropout(values.relu(), thinning))
+        answers = perceptron(weights, member, given, lambda values: dropout(values.relu(), thinning))
         return loss(answers + torch.from_numpy(base[picked]), truth[picked])
 
     return descend(weights, loss_of, steps, rate, decay)

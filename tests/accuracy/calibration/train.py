@@ -22,6 +22,7 @@ import numpy as np
 from tests.accuracy.calibration import examples, fit_stages
 from tests.accuracy.calibration.fit_reader import fit_reader
 from tests.accuracy.calibration.probes import fingerprint
+from tsanalysis.kernels.networks import widened
 from tsanalysis.verdict.calibration import networks, reader
 
 WINDOWS = 20_000
@@ -68,7 +69,7 @@ def loaded(given):
 
 def tabled(rows, weights):
     """The names of the quick measures, the reader's among them, their table and the truth."""
-    weights = networks.widened(halved(weights))
+    weights = widened(halved(weights))
     measures = [quick | reader.readings(weights, windows) for _, quick, windows in rows]
     names = sorted(set().union(*measures))
     return names, networks.table_of(measures, names), np.array([row[0] for row in rows])

@@ -21,6 +21,7 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.series import Series
 from tsanalysis.forecasting.learnt import network
 from tsanalysis.forecasting.learnt.rules import rules_of_thumb
+from tsanalysis.kernels.networks import shipped
 
 # For each kind: how many series are drawn, and its share of each batch before and after the GPDD joins.
 KINDS = {
@@ -58,7 +59,7 @@ def simulated(count):
 
 def save(weights, blend):
     np.savez_compressed(network.FILE, **{name: part.astype(np.float16) for name, part in weights.items()}, **blend)
-    network.trained.cache_clear()
+    shipped.cache_clear()
 
 
 def main(folder):

@@ -1,7 +1,6 @@
 """The network, and its forecast of one series."""
 
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from tsanalysis.core.transform import Transform
 from tsanalysis.forecasting.backtest import FEWEST_TO_FIT
 from tsanalysis.forecasting.learnt.rules import WINDOW
 from tsanalysis.forecasting.learnt.situation import situation
-from tsanalysis.verdict.calibration.networks import widened
+from tsanalysis.kernels.networks import shipped
 
 FILE = Path(__file__).with_name("weights.npz")
 # How far past the last observed value it was trained to look.
@@ -20,11 +19,9 @@ REACH = 24
 BLOCKS, _NEAR = 2, 5
 
 
-@cache
 def trained() -> dict[str, Any]:
     """The shipped weights."""
-    with np.load(FILE, allow_pickle=False) as stored:
-        return widened(stored)
+    return shipped(FILE)
 
 
 def answer(weights: Mapping[str, Any], inputs: Any, guesses: Any, errors: Any, xp: Any = np) -> tuple[Any, Any, Any]:

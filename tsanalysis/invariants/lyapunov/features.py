@@ -41,7 +41,12 @@ def ladder_features(candidates: Sequence[Candidate], delay: int) -> Floats:
         chain, level = each.chain, to_level(each.exponent, delay)
         others = [chain.growth.mean() / chain.stride, np.median(chain.growth) / chain.stride]
         others += [each.exponent + each.sampling_error, each.exponent - each.model_error]
-        misfits = [chain.doubt.mean(), max(chain.leak.mean(), 0), chain.unexplained.mean(), np.median(chain.unexplained)]
+        misfits = [
+            chain.doubt.mean(),
+            max(chain.leak.mean(), 0),
+            chain.unexplained.mean(),
+            np.median(chain.unexplained),
+        ]
         sizes = [each.cost / best[0].cost, each.window / delay, chain.stride / delay, len(chain.times)]
         rows.append(
             np.r_[
@@ -61,7 +66,9 @@ def witness_features(said: Testimony, delay: int) -> Floats:
     """A row for each penalty, with its level first."""
     levels = to_level(said.exponents, delay)
     first, fit = levels[:, 0], said.fit_errors
-    changes = np.column_stack([np.gradient(first), to_level(said.exponents[:, 0] + said.sampling_errors, delay) - first])
+    changes = np.column_stack(
+        [np.gradient(first), to_level(said.exponents[:, 0] + said.sampling_errors, delay) - first]
+    )
     ratios = [fit / fit[0], said.test_errors / fit, said.robust_errors / said.linear_error]
     sizes = np.log([said.window / delay, said.stride / delay, said.centres, said.window / said.stride])
     return np.column_stack(

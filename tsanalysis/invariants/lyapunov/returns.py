@@ -13,7 +13,7 @@ _NO_GROWTH = np.log(1.6)
 
 
 @dataclass(frozen=True)
-class Recurrence:
+class Repetition:
     """Nearest neighbours are still close, `distance` standard deviations apart, after `reach` samples.
 
     If `exact`, they never parted at all. Otherwise they parted at once, by what may be noise, and then no further.
@@ -24,7 +24,7 @@ class Recurrence:
     exact: bool
 
 
-def recurrence(space: Reconstruction) -> Recurrence | None:
+def repetition(space: Reconstruction) -> Repetition | None:
     """Follow nearest neighbours for a quarter of the series. None if they drift apart."""
     try:
         pairs = nearest_pairs(space)
@@ -40,4 +40,4 @@ def recurrence(space: Reconstruction) -> Recurrence | None:
     chance = moved.mean_log_distance(pairs.reach - 2 * span)
     if not (chance - last > _CLOSER_THAN_CHANCE and last - soon < _NO_GROWTH):
         return None
-    return Recurrence(pairs.reach, float(np.exp(last)), exact=bool(last - first < _NO_GROWTH))
+    return Repetition(pairs.reach, float(np.exp(last)), exact=bool(last - first < _NO_GROWTH))

@@ -60,7 +60,7 @@ class Testimony:
 def testify(values: Floats, design: Design) -> Testimony | None:
     """From standardised values. None if gaps or the window leave too few rows."""
     stride = max(round(design.window / design.taps), 1)
-    lags = stride * np.arange(1, min(round(design.window / stride) + 1, design.taps) + 1)
+    lags = stride * np.arange(1, np.clip(round(design.window / stride) + 1, 2, design.taps) + 1)
     means = np.convolve(values, np.full(stride, 1 / stride), "valid")
     times = complete_times(means, (0, *lags))
     tested = times // lags[-1] % _TESTED == _TESTED // 2

@@ -1,14 +1,14 @@
 """Two stages of small networks: one weighs the quick measures, and the next corrects it by the slower findings."""
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.verdict.calibration.reader import KINDS, rectified
+from tsanalysis.kernels.networks import perceptron, rectified, shipped
+from tsanalysis.verdict.calibration.reader import KINDS
 from tsanalysis.verdict.measures.scales import Measures
 
 FILE = Path(__file__).with_name("weights.npz")
@@ -17,16 +17,9 @@ MEMBERS = 3
 _FURTHEST = 5.0
 
 
-@cache
 def trained() -> dict[str, Any]:
     """The shipped weights, with the names, centres and spreads of each stage's measures."""
-    with np.load(FILE, allow_pickle=False) as stored:
-        return widened(stored)
-
-
-def widened(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """The weights are stored in half precision, and used in single."""
-    return {name: part.astype(np.float32) if part.dtype == np.float16 else part for name, part in stored.items()}
+    return shipped(FILE)
 
 
 def table_of(measures: Sequence[Measures], names: Any) -> Floats:
@@ -45,16 +38,6 @@ def inputs_of(weights: Mapping[str, Any], stage: str, table: Floats) -> Floats:
     """The measures, and then a flag for each group of them that can be missing."""
     missing = ~np.isfinite(table[:, weights[f"{stage}.flagged"]])
     return np.hstack([np.clip(standardised(weights, stage, table), -_FURTHEST, _FURTHEST), missing], dtype=np.float32)
-
-
-def perceptron(weights: Mapping[str, Any], member: str, inputs: Any, rectify: Any) -> Any:
-    """Two hidden layers beside a linear path."""
-
-    def layer(name: str, given: Any) -> Any:
-        return given @ weights[f"{member}.{name}"] + weights[f"{member}.{name}.bias"]
-
-    hidden = rectify(layer("first", inputs))
-    return layer("last", hidden + rectify(layer("second", hidden))) + layer("straight", inputs)
 
 
 def answers(weights: Mapping[str, Any], stage: str, inputs: Floats) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from tsanalysis.core.series import Floats
 from tsanalysis.core.support import is_constant
 from tsanalysis.core.transform import usual_transforms
+from tsanalysis.kernels.networks import rectified
 from tsanalysis.verdict.measures.scales import Measures
 from tsanalysis.verdict.measures.views import Views
 from tsanalysis.verdict.stretches import windows
@@ -111,8 +112,3 @@ def readings(weights: Mapping[str, Any], named_windows: Mapping[str, Floats]) ->
 def chaos_odds(answers: Floats) -> Floats:
     """The log odds of chaos, for rows that open with a log weight for each of `KINDS`."""
     return answers[:, 0] - np.logaddexp.reduce(answers[:, 1 : len(KINDS)], axis=1)
-
-
-def rectified(values: Floats) -> Floats:
-    """The networks' one nonlinearity."""
-    return np.maximum(values, 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsanalysis.invariants.lyapunov.exponents import Largest
+from tsanalysis.invariants.lyapunov.largest import Largest
 from tsanalysis.topology.regime.decision import Regime
 from tsanalysis.verdict.measures.scales import Measures, squashed
 
