@@ -12,7 +12,7 @@ from tsanalysis.space.reconstruction import Reconstruction
 
 # Growth per delay below this counts by its difference from zero, and above it by its ratio.
 _SLIGHT = 0.005
-MOST_CANDIDATES = 28
+_MOST_CANDIDATES = 28
 WIDTH = 16
 
 
@@ -33,9 +33,13 @@ def record_features(space: Reconstruction, likeness: float) -> Floats:
     return np.r_[np.log(sizes), np.log(saturated + 0.01), len(values) / len(space.values), min(likeness, 1.5)]
 
 
-def ladder_features(candidates: Sequence[Candidate], delay: int) -> Floats:
-    """A row for each of the cheapest candidates, with its level first."""
-    best = sorted(candidates, key=lambda candidate: candidate.cost)[:MOST_CANDIDATES]
+def cheapest(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Those that are worth weighing, best first."""
+    return sorted(candidates, key=lambda candidate: candidate.cost)[:_MOST_CANDIDATES]
+
+
+def ladder_features(best: Sequence[Candidate], delay: int) -> Floats:
+    """A row for each of the `cheapest` candidates, with its level first."""
     rows = []
     for each in best:
         chain, level = each.chain, to_level(each.exponent, delay)
@@ -62,8 +66,12 @@ def ladder_features(candidates: Sequence[Candidate], delay: int) -> Floats:
     return np.array(rows)
 
 
-def witness_features(said: Testimony, delay: int) -> Floats:
-    """A row for each penalty, with its level first."""
+def witness_features(witnesses: Sequence[Testimony], delay: int) -> Floats:
+    """A row for each witness and penalty, with its level first."""
+    return np.vstack([np.empty((0, WIDTH)), *(_rows_of(said, delay) for said in witnesses)])
+
+
+def _rows_of(said: Testimony, delay: int) -> Floats:
     levels = to_level(said.exponents, delay)
     first, fit = levels[:, 0], said.fit_errors
     changes = np.column_stack(

@@ -1,11 +1,60 @@
 """The largest exponent of a mended record, from its local fits and from as many global models as doubt calls for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from tsanalysis.core.record import Record, as_record, once
+from tsanalysis.core.support import is_constant
 from tsanalysis.core.threads import map_threads
-from tsanalysis.invariants.lyapunov.largest import Largest
-from tsanalysis.invariants.lyapunov.witnesses import Design, Testimony, testify
+from tsanalysis.invariants.lyapunov import features
+from tsanalysis.invariants.lyapunov.consensus import Consensus
+from tsanalysis.invariants.lyapunov.ladder import Candidate
+from tsanalysis.invariants.lyapunov.largest import LEAST_VALUES, Largest, largest_exponent, reported, settled_space
+from tsanalysis.invariants.lyapunov.result import Lyapunov
+from tsanalysis.invariants.lyapunov.weighing import Weighed, weigh
+from tsanalysis.invariants.lyapunov.witnesses import PENALTIES, Design, Testimony, testify
+from tsanalysis.space.mending import mend
 from tsanalysis.space.reconstruction import Reconstruction
+
+# A further round of witnesses is heard while the interval is wider than this, in levels.
+_NARROW_ENOUGH = (0.25, 0.3, 0.35)
+# Beyond this factor between the value and an end of its interval, the value is too often off threefold.
+_VAGUEST = 2.2
+# The chance of chaos that outweighs local fits no better than on noise, and that a positive interval needs.
+_SURE, _LIKELY = 0.9, 0.5
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """The `largest` exponent, and the record that it was measured on if that had to be `mended`."""
+
+    largest: Largest
+    mended: Record | None = None
+
+
+@once
+def hear(record: Record, delay: int | None, dimension: int | None, theiler: int | None, neighbours: int | None) -> Hearing:
+    """Several columns or sites get the local fits alone, and so does a series with nothing left to search."""
+    settings = delay, dimension, theiler, neighbours
+    if record.coordinates or len(record.sites) > 1:
+        return Hearing(largest_exponent(record, *settings))
+    mended, notes = repaired(record)
+    if mended and (as_it_is := largest_exponent(record, *settings)).repeats:
+        return Hearing(as_it_is)
+    largest = largest_exponent(mended or record, *settings)
+    if largest.candidates and not largest.given and not (delay and dimension):
+        largest = _weighed(settled_space(mended or record, delay, theiler)[0], largest, record.series.step)
+    return Hearing(replace(largest, result=replace(largest.result, notes=(*notes, *largest.result.notes))), mended)
+
+
+def repaired(record: Record) -> tuple[Record | None, tuple[str, ...]]:
+    """The record without its sensor's flaws, or None if it shows none, and a note on each."""
+    if record.series.observed < LEAST_VALUES or is_constant(record.series.values):
+        return None, ()
+    values, notes = mend(record.series)
+    return as_record(replace(record.series, values=values)) if notes else None, notes
 
 
 def rounds(space: Reconstruction, largest: Largest) -> Iterator[list[Testimony]]:
@@ -17,3 +66,53 @@ def rounds(space: Reconstruction, largest: Largest) -> Iterator[list[Testimony]]
         (Design(1.4 * window, 12, 900),),
     ):
         yield [said for said in map_threads(lambda design: testify(space.values, design), designs) if said]
+
+
+def _weighed(space: Reconstruction, largest: Largest, step: float) -> Largest:
+    local, witnesses = features.cheapest(largest.candidates), list[Testimony]()
+    tables = features.record_features(space, largest.likeness), features.ladder_features(local, space.delay)
+    weighed, further = weigh(*tables, features.witness_features(witnesses, space.delay)), rounds(space, largest)
+    for width in _NARROW_ENOUGH:
+        if np.ptp(weighed.levels) < width or (largest.consensus is None and witnesses and weighed.chaos < 1 - _SURE):
+            break
+        witnesses += next(further)
+        weighed = weigh(*tables, features.witness_features(witnesses, space.delay))
+    if largest.consensus is None and weighed.chaos < _SURE:
+        return largest
+    blank = Lyapunov(unit=largest.result.unit, notes=largest.result.notes, settings=space.settings)
+    if reason := objection(weighed, space.delay, step, blank.unit):
+        return Largest(replace(blank, reason=reason))
+    return _answer(blank, weighed, local, witnesses, space.delay, step)
+
+
+def objection(weighed: Weighed, delay: int, step: float, unit: str) -> str | None:
+    """Why no number should be given."""
+    low, value, high = features.from_level(weighed.levels, delay) / step
+    if np.diff(weighed.levels).max() > np.log(_VAGUEST):
+        return (
+            f"the local and the global fits leave the exponent anywhere from {low:.2g} to {high:.2g} per {unit}, "
+            "and a longer or cleaner record is needed to narrow that"
+        )
+    if low > 0 and weighed.chaos < _LIKELY:
+        return f"neighbouring orbits part at about {value:.2g} per {unit}, but noise is as likely a cause as chaos"
+    return None
+
+
+def _answer(
+    blank: Lyapunov, weighed: Weighed, local: list[Candidate], witnesses: Sequence[Testimony], delay: int, step: float
+) -> Largest:
+    low, value, high = map(float, features.from_level(weighed.levels, delay))
+    consensus = Consensus(value, (high - low) / 2, local, weighed.say[: len(local)])
+    result = reported(blank, consensus, step)
+    result = replace(
+        result,
+        value=value / step,
+        low=low / step,
+        high=high / step,
+        spectrum=np.array([value / step]),
+        windows=np.r_[result.windows, np.repeat([said.window for said in witnesses], len(PENALTIES))].astype(np.int64),
+        candidates=np.concatenate([result.candidates, *(said.exponents[:, 0] / step for said in witnesses)]),
+        weights=weighed.say.astype(float),
+        witnesses=len(weighed.say) - len(local),
+    )
+    return Largest(result, consensus=consensus)

@@ -14,7 +14,7 @@ class Lyapunov(Estimate, kind="lyapunov"):
     `local[i, a]` is the mean of exponent a over stretches of `lengths[i]` steps, each of `settings["stride"]` samples,
     and `local_spread` its standard deviation over the attractor. `rates` are local values of the largest exponent at
     `times` since the start. `candidates` are the largest exponents of the reconstructions that were tried, which had
-    these `windows` in samples and these `weights`.
+    these `windows` in samples and these `weights`. The last `witnesses` of them come from global models.
     """
 
     spectrum: Floats = empty()
@@ -27,6 +27,7 @@ class Lyapunov(Estimate, kind="lyapunov"):
     windows: Ints = empty(dtype=np.int64)
     candidates: Floats = empty()
     weights: Floats = empty()
+    witnesses: int = 0
 
 
 def noted(result: Lyapunov, note: str) -> Lyapunov:
