@@ -1,12 +1,14 @@
-"""Undo the faults of a sensor that would hide the dynamics: wrapped angles, spikes and drift."""
+"""The faults of a sensor, as far as they show without a model: wrapped angles, dropouts, spikes, drift and hum."""
 
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.core.support import bridged
+from tsanalysis.core.support import bridged, resolution, runs_of
 
 _SPIKE, _TYPICAL = 4.0, 0.96
 _DRIFT_WAVES, _COMPARED_WAVES, _DRIFT_BLOCKS = 8, 24, 400
+_PADDING, _BAND, _LINE = 4, 32, 22.0
+_MOST_LOST = 0.2
 
 
 def is_wrapped(values: Floats) -> bool:
@@ -25,6 +27,27 @@ def unwrapped(values: Floats) -> Floats:
     """A smooth function of an angle whose whole turn is the range of the values."""
     low, high = np.nanquantile(values, [0.002, 0.998])
     return np.sin(2 * np.pi * (values - low) / (high - low) + 1)
+
+
+def dropouts(values: Floats) -> np.ndarray:
+    """Where the reading holds one value far longer than elsewhere, and jumps to it or from it. The values must vary."""
+    starts, lengths = runs_of(values[1:] == values[:-1])
+    lost = np.zeros(len(values), dtype=bool)
+    if not len(starts):
+        return lost
+    # Coarse digits repeat by chance, and so often that the short runs outnumber any dropouts.
+    by_chance = np.count_nonzero(lengths == 1) / len(values)
+    held = by_chance ** (np.maximum(lengths - 1, 0) / 3) * len(starts) < 0.1
+    levels = np.unique(values[np.isfinite(values)])
+    # A sensor that saturates, or a count that reaches zero, rests at the end of the range.
+    for end, beside in (levels[:2], levels[:-3:-1]):
+        if abs(end - beside) < max(0.25 * np.nanstd(values), 3 * resolution(values)):
+            held &= values[starts] != end
+    steps = np.abs(np.diff(values, prepend=np.nan, append=np.nan))
+    held &= (lengths > 1) & (np.fmax(steps[starts], steps[starts + lengths + 1]) > 3 * resolution(values))
+    for start, length in zip(starts[held], lengths[held], strict=True):
+        lost[start : start + length + 1] = True
+    return lost if lost.mean() < _MOST_LOST else np.zeros_like(lost)
 
 
 def without_spikes(values: Floats) -> Floats:
@@ -58,3 +81,37 @@ def drift_of(values: Floats) -> Floats:
     kept = slow * np.maximum(1 - 6 * floor / (slow**2 + 1e-300), 0)
     span = len(means) * len(values) / min(_DRIFT_BLOCKS, len(values))
     return np.interp(np.arange(len(values)) + 0.5, places * span, kept @ np.vstack([line, waves[:_DRIFT_WAVES]]))
+
+
+def narrow_lines(values: Floats) -> list[float]:
+    """The frequencies, per sample, at which the periodogram towers over its surroundings, clearest first. No gaps."""
+    power, floor = _periodogram(values)
+    bands = power.reshape(-1, _PADDING * _BAND)
+    tops = (bands.argmax(axis=1) + bands.shape[1] * np.arange(len(bands)))[1:]
+    heights = power[tops] / floor[tops]
+    lines = []
+    for top in tops[np.argsort(-heights, kind="stable")[: np.count_nonzero(heights > _LINE)]]:
+        if top < len(power) - 1 and power[top] > max(power[top - 1], power[top + 1]):
+            before, here, after = np.sqrt(power[top - 1 : top + 2])
+            lines.append(float(top + (after - before) / (2 * (2 * here - before - after))) / (2 * len(power)))
+    return lines
+
+
+def feels_forcing(values: Floats, frequency: float) -> bool:
+    """Whether the size of the swings follows this frequency or twice it, which a mere added sinusoid cannot cause."""
+    centred = values - values.mean()
+    aliases = [abs(line - round(line)) for line in (frequency, 2 * frequency)]
+    for sizes in (np.abs(centred), np.abs(np.diff(centred))):
+        power, floor = _periodogram(sizes)
+        places = np.minimum(np.rint(2 * len(power) * np.array(aliases)).astype(int), len(power) - 1)
+        if (power[places] > _LINE / 2 * floor[places]).any():
+            return True
+    return False
+
+
+def _periodogram(values: Floats) -> tuple[Floats, Floats]:
+    """Finely padded, from frequency 0 to just short of 1/2, with the median of the band about each frequency."""
+    size = _PADDING << (len(values) - 1).bit_length()
+    power = np.abs(np.fft.rfft((values - values.mean()) * np.sin(np.linspace(0, np.pi, len(values))), size)[:-1]) ** 2
+    floor = np.pad(np.median(power.reshape(-1, _PADDING * _BAND), axis=1), 1, mode="edge")
+    return power, np.repeat(np.maximum(floor[1:-1], (floor[:-2] + floor[2:]) / 2) + 1e-300, _PADDING * _BAND)
