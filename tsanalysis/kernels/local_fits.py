@@ -77,6 +77,12 @@ def bell(offsets: Floats) -> Floats:
     return np.exp(-squares / (2 * squares.mean(axis=1, keepdims=True) + _TINY))
 
 
+def sums_of_squares(values: Floats) -> Floats:
+    """One for each neighbourhood."""
+    rows = values.reshape(len(values), -1)
+    return np.einsum("rk,rk->r", rows, rows)
+
+
 def principal_axes(offsets: Floats, weights: Floats) -> Floats:
     """Each neighbourhood's directions of spread as columns, widest first."""
     return principal_spreads(offsets, weights)[1]
@@ -125,8 +131,8 @@ def values_at_origin(
     if ridge is None:
         return _shrunk_fits(coordinates, targets, weights, order, None, whole=False)[0][:, 0]
     count, size = coordinates.shape[1], coordinates.shape[2] if order else 0
-    radius = np.sqrt(_squares(coordinates * weights[..., None]) / _squares(weights) + _TINY)[:, None, None]
-    terms = polynomial_terms(coordinates[..., :size] / radius, _most_terms(count, order))
+    radius = np.sqrt(sums_of_squares(coordinates * weights[..., None]) / sums_of_squares(weights) + _TINY)
+    terms = polynomial_terms(coordinates[..., :size] / radius[:, None, None], _most_terms(count, order))
     fit = WeightedFit(terms, targets, weights=weights)
     penalised = fit.diagonal[:, 1:]
     penalised += _LEAST_RIDGE * (1 + penalised)
@@ -188,7 +194,7 @@ def _shrunk_fits(
 
 def _in_blocks(work: Callable[..., None], stacks: tuple[Floats, ...]) -> None:
     """Spread a kernel over the neighbourhoods. Those stacks that it fills must be C-ordered floats already."""
-    whole = [np.require(stack, float, ["C", "W"]) for stack in stacks]
+    whole = [np.ascontiguousarray(stack if stack.flags.writeable else stack.copy(), float) for stack in stacks]
     if len(whole[0]) <= _BLOCK:  # A model's run asks at every step, and should not pay to set threads up.
         work(*whole)
     else:
@@ -201,8 +207,3 @@ def _most_terms(count: int, order: int) -> int:
 
 def _pairs(size: int, most: int) -> list[tuple[int, int]]:
     return [(first, second) for second in range(size) for first in range(second + 1)][: max(most - size - 1, 0)]
-
-
-def _squares(values: Floats) -> Floats:
-    rows = values.reshape(len(values), -1)
-    return np.einsum("rk,rk->r", rows, rows)

@@ -12,6 +12,7 @@ from tsanalysis.core.settings import MOST_NEIGHBOURS, check_settings
 from tsanalysis.core.support import spread
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_blocks
+from tsanalysis.kernels.local_fits import principal_spreads
 from tsanalysis.space.choice import reconstruct
 from tsanalysis.space.reconstruction import Reconstruction, leading_shapes, require_states
 
@@ -99,16 +100,15 @@ def _project(windows: Reconstruction, dimension: int, neighbours: int) -> Floats
     times = windows.times[windows.times // spacing % max(taps // 8, 1) == 0]
 
     def corrections(start: int, stop: int) -> Floats:
-        own = windows.at(times[start:stop])
-        cloud = windows.at(searched.nearest(own @ shapes, neighbours))
-        centre = cloud.mean(axis=1)
-        cloud -= centre[:, None]
-        variances, axes = np.linalg.eigh(cloud.mT @ cloud)
+        own = times[start:stop]
+        offsets = windows.offsets(searched.nearest(searched.at(own), neighbours), own)
+        variances, axes = principal_spreads(offsets, np.ones(offsets.shape[:2]))
         # A curved patch spreads in more directions than its dimension. Those far wider than the noise are kept too.
-        floor = np.median(variances[:, :-dimension], axis=1, keepdims=True).clip(1e-30)
+        floor = np.median(variances[:, dimension:], axis=1, keepdims=True).clip(1e-30)
         removed = np.minimum(_NOISE_SPREAD * floor / variances.clip(1e-30), 1)
-        removed[:, -dimension:] = 0
-        return -(axes @ (removed[..., None] * (axes.mT @ (own - centre)[..., None])))[..., 0]
+        removed[:, :dimension] = 0
+        to_centre = np.full((1, neighbours), 1 / neighbours) @ offsets
+        return ((to_centre @ axes * removed[:, None]) @ axes.mT)[:, 0]
 
     moves = np.concatenate(map_blocks(corrections, len(times), 256))
     # The ends of a window are free to move along the stable and unstable directions, so they are corrected worst.

@@ -154,6 +154,11 @@ def _unfolding(record: Record, delay: int | None, theiler: int | None, most: int
 
 def _add_coordinate(space: Reconstruction, floor: float) -> tuple[float, float, float]:
     """What the next coordinate does to nearest neighbours: the share that are false, their growth, and its jump."""
+    key = (_add_coordinate, space.transforms, space.lags, space.delay, space.theiler)
+    return space.record.keep(key, lambda: _measure_coordinate(space, floor))
+
+
+def _measure_coordinate(space: Reconstruction, floor: float) -> tuple[float, float, float]:
     times = require_states(space.followed(space.delay), _LEAST_VECTORS)
     own = stratified(times, _MOST_REFERENCES)
     found, nearest = require_neighbours(space, own, 1, times)

@@ -11,7 +11,7 @@ from tsanalysis.core.thinning import stratified
 from tsanalysis.core.threads import map_threads
 from tsanalysis.kernels.local_fits import closeness, principal_axes, values_at_origin
 from tsanalysis.space.choice import reconstruct
-from tsanalysis.space.dimension import false_neighbours
+from tsanalysis.space.dimension import unfolding_dimension
 from tsanalysis.space.reconstruction import Reconstruction, require_neighbours, require_states
 
 _LEAST_VALUES = 1000
@@ -52,10 +52,10 @@ def local_dimension(
     record = as_record(series, step)
     space, unit = reconstruct(record, _LEAST_VALUES, delay, theiler), record.series.unit
     if dimension is None:
-        unfolded = false_neighbours(record, delay=delay, theiler=theiler)
-        if unfolded.dimension is None:
-            raise Refusal(f"no global dimension was found: {unfolded.reason}")
-        dimension = unfolded.dimension
+        try:
+            dimension = unfolding_dimension(space)
+        except Refusal as refusal:
+            raise Refusal(f"no global dimension was found: {refusal}") from None
     errors = _prediction_errors(space.embedded(max(dimension, 2) + 2))
     # Errors at the level of rounding are all good.
     tolerances = np.maximum(np.quantile(errors[:, dimension - 1], 1 - _BAD_SHARE, axis=1), 1e-7)

@@ -4,16 +4,18 @@ A sharp peak, a slow wave or a line in the spectrum may as well belong to the sy
 elsewhere in the record, and drift and hum are removed only if that makes the series much easier to predict.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.phrases import duration
 from tsanalysis.core.series import Floats, Ints, Series
-from tsanalysis.core.support import bridged, is_constant, resolution, spread
+from tsanalysis.core.support import bridged, is_constant, middle_of, resolution, spread
 from tsanalysis.core.thinning import stratified
+from tsanalysis.core.threads import map_blocks
 from tsanalysis.core.transform import standardise
 from tsanalysis.kernels.neighbours import NeighbourTree
 from tsanalysis.kernels.ridge import SlopeRidge
@@ -26,6 +28,13 @@ _MOST_KNOTS, _TURNS_PER_KNOT, _SAMPLES_PER_KNOT = 80, 4, 40
 # A repair must leave no more than this share of the variance of the errors of prediction.
 _EASIER = 0.75
 _LEAST_DRIFT, _LEAST_HUM = 0.04, 0.01
+# Hum is looked for in this many samples. One that is worth removing shows in far fewer.
+_MOST_HEARD = 1 << 17
+_BLOCK, _PREDICTED_AT_ONCE = 1 << 16, 1024
+
+# The shapes of which a flaw is a sum. For each time, along a new last axis: the numbers of those that are not zero
+# there, and their heights.
+_Shapes: TypeAlias = Callable[[Ints], tuple[Ints, Floats]]
 
 
 class Mended(NamedTuple):
@@ -77,12 +86,10 @@ def _without_glitches(values: Floats, proven: bool = False) -> Floats:
     if len(times) < 20 * _ANALOGUES:
         return values
     library = stratified(times, 2 * _SUSPECTS)
-    around = lagged(values, _CONTEXT, times)
-    roughness = np.abs(values[times] - around @ np.array([0, -1, 4, 4, -1, 0]) / 6)
-    suspects = np.argsort(-roughness, kind="stable")[: max(_SUSPECTS, len(times) // 20)]
+    times = _roughest(values, times, min(max(_SUSPECTS, len(times) // 20), len(times)))
     tree = NeighbourTree(lagged(values, _CONTEXT, library), library)
-    found, distances = tree.query(around[suspects], _ANALOGUES, times[suspects], theiler=3)
-    theirs, times, reach = values[found], times[suspects], distances[:, 2]
+    found, distances = tree.query(lagged(values, _CONTEXT, times), _ANALOGUES, times, theiler=3)
+    theirs, reach = values[found], distances[:, 2]
     usual = np.median(theirs, axis=1)
     scatter = np.median(np.abs(theirs - usual[:, None]), axis=1)
     # The second nearest, since an analogue may have a spike of its own.
@@ -102,9 +109,22 @@ def _without_glitches(values: Floats, proven: bool = False) -> Floats:
     return mended
 
 
+def _roughest(values: Floats, times: Ints, count: int) -> Ints:
+    """The times whose values lie furthest from a cubic through their neighbours. Ties go to the earlier."""
+    cubic = np.array([0, -1, 4, 4, -1, 0])
+    roughness = _at_each(lambda some: np.abs(values[some] - lagged(values, _CONTEXT, some) @ cubic / 6), times, _BLOCK)
+    least = np.partition(roughness, -count)[-count]
+    return np.r_[times[roughness > least], times[roughness == least]][:count]
+
+
+def _at_each(function: Callable[[Ints], Floats], times: Ints, block: int) -> Floats:
+    """A value for each time, made a block at a time so that no table grows with the record."""
+    return np.concatenate(map_blocks(lambda start, stop: function(times[start:stop]), len(times), block))
+
+
 @dataclass(frozen=True, eq=False)
 class _Trial:
-    """A quick model that predicts the values at `times` from those `lags` before."""
+    """A quick model that predicts the values at the first column of `times` from those at the others, `lags` before."""
 
     values: Floats
     times: Ints
@@ -115,54 +135,53 @@ class _Trial:
     def of(cls, values: Floats) -> "_Trial | None":
         turn = mean_turn(values)
         lags = max(round(turn / 8), 1) * np.arange(1, (_LAGS if turn > 3 else _LAGS // 2) + 1)
-        times = stratified(complete_times(values, (0, *lags)), _ROWS)
-        return cls(values, times, lags, _model(values, times, lags)) if len(times) > 4 * _CENTRES else None
-
-    def less(self, flaw: Floats) -> "_Trial":
-        values = self.values - flaw
-        return replace(self, values=values, model=_model(values, self.times, self.lags))
-
-    def normal_equations(self, shapes: Floats) -> tuple[Floats, Floats]:
-        """For the amounts of these shapes (rows) whose removal would most reduce the errors, to first order."""
-        model, coefficients = self.model, self.model.coefficients(0.1)
-        slopes = model.slopes(_inputs(self.values, self.times, self.lags), coefficients[None])[0]
-        effects = shapes[:, self.times]
-        for lag, slope in zip(self.lags, slopes.T / np.sqrt(len(self.lags)), strict=True):
-            effects -= shapes[:, self.times - lag] * slope
-        effects = model.unexplained(effects.T, 0.1)
-        weighted = effects.T * model.weights / (model.variance + 1e-300)
-        return weighted @ effects, weighted @ model.errors(coefficients)
-
-    def is_cure_for(self, flawed: "_Trial", least: float) -> bool:
-        """Whatever is added can tell a model the time, and so help it. A flaw was in the series to begin with."""
-        flaw = flawed.values - self.values
-        removed = np.nanvar(flawed.values) - np.nanvar(self.values)
-        return bool(
-            self.model.variance < _EASIER * flawed.model.variance
-            and np.nanstd(flaw) > least
-            and removed > 0.3 * np.nanvar(flaw)
-        )
+        times = stratified(complete_times(values, (0, *lags)), _ROWS)[:, None] - np.r_[0, lags]
+        return cls(values, times, lags, _model(values[times])) if len(times) > 4 * _CENTRES else None
 
 
-def _inputs(values: Floats, times: Ints, lags: Ints) -> Floats:
-    return lagged(values, lags, times) / np.sqrt(len(lags))
+def _inputs(table: Floats) -> Floats:
+    return table[:, 1:] / np.sqrt(table.shape[1] - 1)
 
 
-def _model(values: Floats, times: Ints, lags: Ints) -> SlopeRidge:
-    return SlopeRidge(_inputs(values, times, lags), values[times], _CENTRES)
+def _model(table: Floats) -> SlopeRidge:
+    return SlopeRidge(_inputs(table), table[:, 0], _CENTRES)
 
 
-def _refined(flawed: _Trial, shapes: Floats, amounts: Floats, roughness: Floats, least: float) -> _Trial | None:
+def _flaw(amounts: Floats, numbers: Ints, heights: Floats) -> Floats:
+    return np.einsum("...s,...s->...", amounts[numbers], heights)
+
+
+def _normal_equations(
+    model: SlopeRidge, table: Floats, numbers: Ints, heights: Floats, count: int
+) -> tuple[Floats, Floats]:
+    """For the amounts of the `count` shapes whose removal would most reduce the errors, to first order."""
+    coefficients, rows = model.coefficients(0.1), np.arange(len(table))
+    slopes = model.slopes(_inputs(table), coefficients[None])[0] / np.sqrt(table.shape[1] - 1)
+    parts = heights * np.column_stack([np.ones(len(table)), -slopes])[..., None]
+    effects = np.bincount((numbers + count * rows[:, None, None]).ravel(), parts.ravel(), count * len(table))
+    unexplained = model.unexplained(effects.reshape(-1, count), 0.1)
+    weighted = unexplained.T * (model.weights / (model.variance + 1e-300))
+    return weighted @ unexplained, weighted @ model.errors(coefficients)
+
+
+def _cured(flawed: _Trial, shapes: _Shapes, amounts: Floats, roughness: Floats, least: float) -> _Trial | None:
     """Gauss-Newton steps from these amounts of the shapes, under a quadratic penalty. None unless that is a cure."""
-    best = flawed.less(amounts @ shapes) if amounts.any() else flawed
+    seen, sampled = flawed.values[flawed.times], shapes(flawed.times)
+    table = seen - _flaw(amounts, *sampled)
+    best = _model(table) if amounts.any() else flawed.model
     for _ in range(_ROUNDS):
-        gram, moments = best.normal_equations(shapes)
+        gram, moments = _normal_equations(best, table, *sampled, len(amounts))
         step = np.linalg.solve(gram + roughness + 1e-6 * np.eye(len(gram)), moments - roughness @ amounts)
-        promised = 1 - step @ moments / len(best.times)
-        if promised > 0.97 or (trial := best.less(step @ shapes)).model.variance >= best.model.variance:
+        promised, stepped = 1 - step @ moments / len(table), seen - _flaw(amounts + step, *sampled)
+        if promised > 0.97 or (trial := _model(stepped)).variance >= best.variance:
             break
-        best, amounts = trial, amounts + step
-    return best if best.is_cure_for(flawed, least) else None
+        best, table, amounts = trial, stepped, amounts + step
+    if not best.variance < _EASIER * flawed.model.variance:
+        return None
+    values = flawed.values - _at_each(lambda some: _flaw(amounts, *shapes(some)), np.arange(len(flawed.values)), _BLOCK)
+    # Whatever is added can tell a model the time, and so help it. A flaw was in the series to begin with.
+    size, removed = np.nanvar(flawed.values - values), np.nanvar(flawed.values) - np.nanvar(values)
+    return replace(flawed, values=values, model=best) if size > least**2 and removed > 0.3 * size else None
 
 
 def _drift(flawed: _Trial) -> _Trial | None:
@@ -170,33 +189,72 @@ def _drift(flawed: _Trial) -> _Trial | None:
     length, slow = len(flawed.values), drift_of(flawed.values)
     spacing = max(_SAMPLES_PER_KNOT, _TURNS_PER_KNOT * mean_turn(flawed.values - slow))
     count = int(np.clip(length / spacing, 2, _MOST_KNOTS))
-    places = np.arange(length, dtype=np.float32) * ((count - 1) / (length - 1))
-    shapes = np.maximum(1 - np.abs(places - np.arange(count, dtype=np.float32)[:, None]), 0)
-    amounts = np.interp(np.arange(count), places, slow)
+
+    def tents(times: Ints) -> tuple[Ints, Floats]:
+        places = times[..., None] * ((count - 1) / (length - 1))
+        knots = np.minimum(places.astype(np.int64), count - 2) + np.arange(2)
+        return knots, 1 - np.abs(places - knots)
+
+    amounts = np.interp(np.linspace(0, length - 1, count), np.arange(length), slow)
     changes = np.diff(np.eye(count), axis=0)
-    return _refined(flawed, shapes, amounts, changes.T @ changes * count / (0.05 + 4 * slow.var()), _LEAST_DRIFT)
+    return _cured(flawed, tents, amounts, changes.T @ changes * count / (0.05 + 4 * slow.var()), _LEAST_DRIFT)
 
 
 def _hum(flawed: _Trial) -> tuple[_Trial, float] | None:
     """The cure by a sinusoid, with its frequency. A weak hum shows only in the errors of prediction."""
-    values, times = flawed.values, np.arange(len(flawed.values))
-    whole = bridged(values)
-    every = times[flawed.lags[-1] :]
-    errors = whole[every] - flawed.model.predict(_inputs(whole, every, flawed.lags), flawed.model.coefficients(0.1))
-    bound = 5 * np.median(np.abs(errors))
-    frequencies = narrow_lines(whole)[:2]
+    whole, length, coefficients = bridged(flawed.values), len(flawed.values), flawed.model.coefficients(0.1)
+
+    def predicted(times: Ints) -> Floats:
+        return flawed.model.predict(_inputs(lagged(whole, np.r_[0, flawed.lags], times)), coefficients)
+
+    def errors(times: Ints) -> Floats:
+        misses = whole[times] - _at_each(predicted, times, _PREDICTED_AT_ONCE)
+        bound = 5 * np.median(np.abs(misses))
+        return misses.clip(-bound, bound)
+
+    frequencies = _lines(whole.take, 0, length, 2)
     frequencies += [
         line
-        for line in narrow_lines(errors.clip(-bound, bound))[:1]
-        if all(abs(line - known) * len(times) > 2 for known in frequencies)
+        for line in _lines(errors, flawed.lags[-1], length, 1)
+        if all(abs(line - known) * length > 2 for known in frequencies)
     ]
-    cures = []
-    for frequency in frequencies:
-        waves = np.array([np.cos(2 * np.pi * frequency * times), np.sin(2 * np.pi * frequency * times)])
-        # The last two shapes correct the frequency.
-        shapes = np.vstack([waves, waves * (times / len(times) - 0.5)])
-        amounts = np.r_[2 * waves @ whole / len(times), 0, 0]
-        cure = _refined(flawed, shapes, amounts, np.eye(4), _LEAST_HUM)
-        if cure and not feels_forcing(bridged(cure.values), frequency):
-            cures.append((cure, frequency))
+    cures = [(cure, frequency) for frequency in frequencies if (cure := _without_wave(flawed, whole, frequency))]
     return min(cures, key=lambda found: found[0].model.variance, default=None)
+
+
+def _lines(signal: Callable[[Ints], Floats], start: int, stop: int, most: int) -> list[float]:
+    """The clearest `narrow_lines` of a signal, fine enough to keep their phase from `start` to `stop`.
+
+    In a long record they are found in its middle. Each is then sharpened by the turning of its phase between short
+    stretches throughout.
+    """
+    first = start + max(stop - start - _MOST_HEARD, 0) // 2
+    lines = narrow_lines(signal(np.arange(first, min(first + _MOST_HEARD, stop))))[:most]
+    if stop - start <= _MOST_HEARD or not lines:
+        return lines
+    apart = _MOST_HEARD // 8
+    size = -(-apart * _MOST_HEARD // (stop - start))
+    times = np.arange(start, stop - size, apart)[:, None] + np.arange(size)
+    stretches = signal(times.ravel()).reshape(times.shape)
+    shifts = np.fft.fftfreq(64 * len(times), apart)
+
+    def sharpened(line: float) -> float:
+        heights = np.abs(np.fft.fft((stretches * np.exp(-2j * np.pi * line * times)).sum(axis=1), len(shifts)))
+        return line + float(shifts[np.argmax(heights * (np.abs(shifts) < 1 / _MOST_HEARD))])
+
+    return [sharpened(line) for line in lines]
+
+
+def _without_wave(flawed: _Trial, whole: Floats, frequency: float) -> _Trial | None:
+    def waves(times: Ints) -> tuple[Ints, Floats]:
+        """The last two correct the frequency."""
+        angles, ramp = 2 * np.pi * frequency * times, times / len(whole) - 0.5
+        cosine, sine = np.cos(angles), np.sin(angles)
+        return np.broadcast_to(np.arange(4), (*times.shape, 4)), np.stack(
+            [cosine, sine, cosine * ramp, sine * ramp], -1
+        )
+
+    heard = middle_of(np.arange(len(whole)), _MOST_HEARD)
+    amounts = np.r_[2 * whole[heard] @ waves(heard)[1][:, :2] / len(heard), 0, 0]
+    cure = _cured(flawed, waves, amounts, np.eye(4), _LEAST_HUM)
+    return cure if cure and not feels_forcing(bridged(cure.values)[heard], frequency) else None

@@ -100,7 +100,7 @@ class Reconstruction:
         """The first column, transformed."""
         return self.columns[0]
 
-    @property
+    @cached_property
     def columns(self) -> Floats:
         """Every column, transformed, in a row each."""
         return _transformed(self.record, self.transforms)

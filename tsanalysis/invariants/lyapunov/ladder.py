@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tsanalysis.core.intervals import standard_error
+from tsanalysis.core.sums import means_from
 from tsanalysis.core.threads import map_threads
 from tsanalysis.invariants.lyapunov.courses import Course, delay_course, window_course
 from tsanalysis.invariants.lyapunov.tangents import Chain, Neighbourhoods, fit_chain, gather
@@ -119,7 +120,8 @@ def _candidate(around: Neighbourhoods, axes: int, rung: Rung, window: int) -> Ca
     growth = chain.growth - (0.5 if chain.across_flow else 0.25) * chain.leak - 0.4 * (axes - 1) * chain.doubt
     # Noise in the neighbours' positions flattens every fitted slope.
     rates = growth / chain.stride * (1 + 0.9 * unexplained if growth.mean() > 0 else 1)
-    block_means = [block.mean() for block in np.array_split(rates, _BLOCKS)]
+    sizes = (len(rates) + np.arange(_BLOCKS)[::-1]) // _BLOCKS
+    block_means = means_from(rates, sizes.cumsum() - sizes)
     # Each step adds some error however good its fit, which favours long steps.
     error_per_step = 2 * doubt + leak + unexplained + (0.05 if chain.across_flow else 0.1)
     return Candidate(

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.invariants.lyapunov.courses import Course
-from tsanalysis.kernels.local_fits import closeness, fit_locally, principal_axes
+from tsanalysis.kernels.local_fits import closeness, fit_locally, principal_axes, sums_of_squares
 from tsanalysis.kernels.products import carry_tangents
 
 LEAST_STEPS = 40
@@ -83,7 +83,7 @@ def gather(course: Course, neighbours: int, most_steps: int) -> Neighbourhoods |
     axes = principal_axes(before, weights)
     next_axes, ends = np.roll(axes, -1, axis=0), ~linked
     next_axes[ends] = principal_axes(after[ends], weights[ends])
-    tied = np.einsum("skm,skm->s", before, before) < _TIED
+    tied = sums_of_squares(before) < _TIED
     times, stride = times * course.spacing, stride * course.spacing
     return Neighbourhoods(times, stride, across_flow, linked, before, after, weights, axes, next_axes, tied)
 
@@ -95,8 +95,8 @@ def fit_chain(around: Neighbourhoods, dimension: int) -> Chain:
 
     directions = carry_tangents(jacobians, np.eye(1, jacobians.shape[2]), around.linked).directions[..., None]
     images = fits.slopes @ directions
-    whole, kept = ((vectors**2).sum(axis=(1, 2)) + _TINY for vectors in (images, jacobians @ directions))
-    scatter = ((fits.residuals @ images) ** 2).sum(axis=(1, 2)) / whole / fits.freedom
+    whole, kept = (sums_of_squares(vectors) + _TINY for vectors in (images, jacobians @ directions))
+    scatter = sums_of_squares(fits.residuals @ images) / whole / fits.freedom
     variance = scatter * (directions.mT @ fits.slope_covariance @ directions)[:, 0, 0]
     spread = fits.spread + _TINY
     # Where all neighbours tie, as counts do, a step shows nothing.
