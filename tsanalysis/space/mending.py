@@ -173,6 +173,8 @@ def _cured(flawed: _Trial, shapes: _Shapes, amounts: Floats, roughness: Floats, 
         gram, moments = _normal_equations(best, table, *sampled, len(amounts))
         step = np.linalg.solve(gram + roughness + 1e-6 * np.eye(len(gram)), moments - roughness @ amounts)
         promised, stepped = 1 - step @ moments / len(table), seen - _flaw(amounts + step, *sampled)
+        if max(np.std((seen - either)[:, 0]) for either in (table, stepped)) < least / 4:
+            return None  # Further steps only refine a flaw, and this one is far too slight to matter.
         if promised > 0.97 or (trial := _model(stepped)).variance >= best.variance:
             break
         best, table, amounts = trial, stepped, amounts + step
