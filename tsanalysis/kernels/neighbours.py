@@ -143,9 +143,9 @@ def _partition(
             right = np.int64(stops[1, lows - one - swaps] if swaps < lows else high)
             right = right if right > high else np.int64(high)
         if right < middle:
-            first = left
+            first = int(left)
         if middle < left:
-            last = right
+            last = int(right)
 
 
 @kernel
@@ -229,7 +229,7 @@ def _search(
                 if apart > 0:
                     for rival in range(last):
                         if abs(found[query, rival] - time) <= apart:
-                            place = rival
+                            place = np.uint64(rival)
                             break
                     if squares[query, place] <= square:
                         continue

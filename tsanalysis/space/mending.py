@@ -59,7 +59,7 @@ def mend(series: Series) -> Mended:
         # Spikes that lie close together hide each other at first.
         clean = _without_glitches(_without_glitches(clean, proven=True), proven=True)
         if not is_constant(clean):
-            count, values = np.count_nonzero(np.abs(clean - values) > 0), standardise(clean)
+            count, values = int(np.count_nonzero(np.abs(clean - values) > 0)), standardise(clean)
             notes.append(f"{duration(count, 'spike')} {'was' if count == 1 else 'were'} removed.")
     fit = _Trial.of(values)
     if fit and (drift := _drift(fit)):
@@ -159,7 +159,7 @@ def _normal_equations(
     slopes = model.slopes(_inputs(table), coefficients[None])[0] / np.sqrt(table.shape[1] - 1)
     parts = heights * np.column_stack([np.ones(len(table)), -slopes])[..., None]
     effects = np.bincount((numbers + count * rows[:, None, None]).ravel(), parts.ravel(), count * len(table))
-    unexplained = model.unexplained(effects.reshape(-1, count), 0.1)
+    unexplained = model.unexplained(np.asarray(effects, float).reshape(-1, count), 0.1)
     weighted = unexplained.T * (model.weights / (model.variance + 1e-300))
     return weighted @ unexplained, weighted @ model.errors(coefficients)
 

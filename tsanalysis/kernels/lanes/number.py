@@ -18,7 +18,7 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.core.lowering import Lower
 from numba.core.typeconv import Conversion
 from numba.core.typed_passes import NativeLowering
-from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 from numba.np.arrayobj import populate_array
 
 from tsanalysis.kernels.compiled import Function
@@ -27,6 +27,9 @@ LANES = 8
 # These exist only in compiled code.
 Lanes: TypeAlias = Any
 Matrix: TypeAlias = Any
+
+# Numba's annotation would have callers pass the first argument, which the compiler supplies.
+_intrinsic: Callable[[Callable[..., Any]], Any] = numba.extending.intrinsic
 
 _BYTES = 8 * LANES
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -81,11 +84,11 @@ class _SmallCompiler(CompilerBase):
 
 def routine(function: Function) -> Function:
     """Compile for kernels to call. Python cannot, which saves compiling a way in."""
-    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.jit(nopython=True, pipeline_class=_SmallCompiler, **options)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", pipeline_class=_SmallCompiler, **options)(function))
 
 
-@intrinsic
+@_intrinsic
 def matrix(typing: Any, rows: Any, columns: Any) -> Matrix:
     """An unfilled matrix in every lane."""
 
@@ -101,7 +104,7 @@ def matrix(typing: Any, rows: Any, columns: Any) -> Matrix:
     return _MATRIX(types.intp, types.intp), emit
 
 
-@intrinsic
+@_intrinsic
 def floats(typing: Any, lanes: Matrix) -> Any:
     """The memory of a `matrix`, not of its transpose, as floats shaped (row, column, lane)."""
     result = types.Array(types.float64, 3, "C")
@@ -118,7 +121,7 @@ def floats(typing: Any, lanes: Matrix) -> Any:
     return result(_MATRIX), emit
 
 
-@intrinsic
+@_intrinsic
 def run_of(typing: Any, table: Any, row: Any, column: Any) -> Lanes:
     """table[row, column : column + LANES] of a C-ordered table, and zeros past the end of the row."""
 
@@ -135,7 +138,7 @@ def run_of(typing: Any, table: Any, row: Any, column: Any) -> Lanes:
     return (_LANES(table, types.intp, types.intp), emit) if fits else None
 
 
-@intrinsic
+@_intrinsic
 def sum_of(typing: Any, lanes: Lanes) -> Any:
     """The sum over the lanes, by halves."""
 
@@ -149,7 +152,7 @@ def sum_of(typing: Any, lanes: Lanes) -> Any:
     return types.float64(_LANES), emit
 
 
-@intrinsic
+@_intrinsic
 def root(typing: Any, square: Lanes) -> Lanes:
     """The square root."""
 
@@ -159,7 +162,7 @@ def root(typing: Any, square: Lanes) -> Lanes:
     return _LANES(_LANES), emit
 
 
-@intrinsic
+@_intrinsic
 def if_less(typing: Any, left: Lanes, right: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     """`then if left < right else otherwise`, lane by lane."""
 
@@ -169,7 +172,7 @@ def if_less(typing: Any, left: Lanes, right: Lanes, then: Lanes, otherwise: Lane
     return _LANES(_LANES, _LANES, _LANES, _LANES), emit
 
 
-@intrinsic
+@_intrinsic
 def any_less(typing: Any, left: Lanes, right: Lanes) -> Any:
     """Whether `left < right` in some lane."""
 
