@@ -45,7 +45,8 @@ def trace(
     # The first shadow lies along no axis, as an axis may be a forcing's phase.
     nudges = np.linalg.qr(np.column_stack([np.ones(size), np.eye(size)]))[0].T[:count] * -_NUDGE
     substeps = int(SUBSTEPS_PER_PERIOD // samples_per_period)
-    states, growth = _integrate(field, np.vstack([start, start + nudges]), step, substeps, n + discard)
+    orbits = np.array([start, *(start + nudges)])
+    states, growth = _integrate(field, orbits, step, substeps, n + discard)
     values, growth = states[discard:, variable % size].copy(), growth[discard:]
     if not np.isfinite(values).all():
         return None

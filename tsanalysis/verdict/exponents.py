@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from tsanalysis.core.record import as_record, takes_reconstruction
 from tsanalysis.core.result import estimator
 from tsanalysis.core.series import SeriesLike
 from tsanalysis.core.settings import LONG_SERIES
 from tsanalysis.invariants.lyapunov.exponents import neighbour_exponents
-from tsanalysis.invariants.lyapunov.result import Lyapunov
+from tsanalysis.invariants.lyapunov.result import Lyapunov, alone
 from tsanalysis.verdict.classify import classify
 from tsanalysis.verdict.result import Verdict
 
@@ -28,10 +26,11 @@ def lyapunov(
 ) -> Lyapunov:
     """Exponents from products of the Jacobians of local quadratic maps (Brown, Bryant and Abarbanel 1991).
 
-    The largest is the consensus of many reconstructions, whose disagreement widens its interval. `dimension` is the
-    number of exponents, by default the local dimension. With `delay` and `dimension` both given there is no search:
-    the delay vectors have twice that many coordinates. A series too short for this gets the largest exponent alone,
-    from the Gaussian-process models of `classify`. A result of `reconstruct` brings all its columns.
+    A sensor's flaws are mended first, with a note. The largest exponent is weighed from many reconstructions and from
+    global models, and is withheld where they leave it in doubt. `dimension` is the number of exponents, by default the
+    local dimension. With `delay` and `dimension` both given there is no search: the delay vectors have twice that many
+    coordinates. A series too short for this gets the largest exponent alone, from the Gaussian-process models of
+    `classify`. A result of `reconstruct` brings all its columns.
     """
     record = as_record(series, step)
     found = neighbour_exponents(record, delay, dimension, theiler, neighbours)
@@ -45,15 +44,11 @@ def lyapunov(
 
 def with_census_exponent(found: Lyapunov, verdict: Verdict) -> Lyapunov:
     """Where neighbours gave no exponent, that of the short-series models, if they have one."""
-    if found.value is not None or verdict.value is None:
+    if found.value is not None or verdict.value is None or verdict.low is None or verdict.high is None:
         return found
     note = f"This comes from the models behind the verdict. Neighbour methods gave no spectrum: {found.reason}."
     return replace(
-        found,
-        value=verdict.value,
-        low=verdict.low,
-        high=verdict.high,
-        spectrum=np.array([verdict.value]),
+        alone(found, verdict.value, verdict.low, verdict.high),
         reason=None,
         notes=(*found.notes, note),
         settings={"method": verdict.method},

@@ -12,7 +12,7 @@ from tsanalysis.invariants.lyapunov import features
 from tsanalysis.invariants.lyapunov.consensus import Consensus
 from tsanalysis.invariants.lyapunov.ladder import Candidate
 from tsanalysis.invariants.lyapunov.largest import LEAST_VALUES, Largest, largest_exponent, reported, settled_space
-from tsanalysis.invariants.lyapunov.result import Lyapunov
+from tsanalysis.invariants.lyapunov.result import Lyapunov, alone
 from tsanalysis.invariants.lyapunov.weighing import Weighed, weigh
 from tsanalysis.invariants.lyapunov.witnesses import PENALTIES, Design, Testimony, testify
 from tsanalysis.space.mending import mend
@@ -35,7 +35,9 @@ class Hearing:
 
 
 @once
-def hear(record: Record, delay: int | None, dimension: int | None, theiler: int | None, neighbours: int | None) -> Hearing:
+def hear(
+    record: Record, delay: int | None, dimension: int | None, theiler: int | None, neighbours: int | None
+) -> Hearing:
     """Several columns or sites get the local fits alone, and so does a series with nothing left to search."""
     settings = delay, dimension, theiler, neighbours
     if record.coordinates or len(record.sites) > 1:
@@ -105,11 +107,7 @@ def _answer(
     consensus = Consensus(value, (high - low) / 2, local, weighed.say[: len(local)])
     result = reported(blank, consensus, step)
     result = replace(
-        result,
-        value=value / step,
-        low=low / step,
-        high=high / step,
-        spectrum=np.array([value / step]),
+        alone(result, value / step, low / step, high / step),
         windows=np.r_[result.windows, np.repeat([said.window for said in witnesses], len(PENALTIES))].astype(np.int64),
         candidates=np.concatenate([result.candidates, *(said.exponents[:, 0] / step for said in witnesses)]),
         weights=weighed.say.astype(float),

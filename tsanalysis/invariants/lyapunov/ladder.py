@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tsanalysis.core.intervals import standard_error
+from tsanalysis.core.series import Floats
 from tsanalysis.core.threads import map_threads
 from tsanalysis.invariants.lyapunov.courses import Course, delay_course, window_course
 from tsanalysis.invariants.lyapunov.tangents import Chain, Neighbourhoods, fit_chain, gather
@@ -86,6 +87,11 @@ def try_rung(space: Reconstruction, rung: Rung) -> list[Candidate]:
     return _follow(course, rung) if course else []
 
 
+def sampling_error(rates: Floats) -> float:
+    """The standard error of the mean of rates along an orbit."""
+    return standard_error([block.mean() for block in np.array_split(rates, _BLOCKS)])
+
+
 def _follow(course: Course, rung: Rung) -> list[Candidate]:
     around = gather(course, rung.neighbours, rung.steps)
     window = rung.window or course.space.span + 1
@@ -119,12 +125,11 @@ def _candidate(around: Neighbourhoods, axes: int, rung: Rung, window: int) -> Ca
     growth = chain.growth - (0.5 if chain.across_flow else 0.25) * chain.leak - 0.4 * (axes - 1) * chain.doubt
     # Noise in the neighbours' positions flattens every fitted slope.
     rates = growth / chain.stride * (1 + 0.9 * unexplained if growth.mean() > 0 else 1)
-    block_means = [block.mean() for block in np.array_split(rates, _BLOCKS)]
     # Each step adds some error however good its fit, which favours long steps.
     error_per_step = 2 * doubt + leak + unexplained + (0.05 if chain.across_flow else 0.1)
     return Candidate(
         exponent=float(rates.mean()),
-        sampling_error=standard_error(block_means),
+        sampling_error=sampling_error(rates),
         model_error=float(0.25 * (leak + unexplained + doubt) / chain.stride),
         cost=float(error_per_step / chain.stride / max(1 - unexplained, 0.01) ** 4),
         window=window,

@@ -11,7 +11,7 @@ from tsanalysis.core.series import Floats
 from tsanalysis.core.settings import FEWEST_NEIGHBOURS, check_settings
 from tsanalysis.invariants.lyapunov.consensus import Consensus, NoiseLike, agree, likeness_to_noise
 from tsanalysis.invariants.lyapunov.ladder import Candidate, climb_ladder
-from tsanalysis.invariants.lyapunov.result import Lyapunov, noted
+from tsanalysis.invariants.lyapunov.result import Lyapunov, alone, noted
 from tsanalysis.invariants.lyapunov.returns import Repetition, repetition
 from tsanalysis.invariants.lyapunov.spectrum import at_given_settings
 from tsanalysis.invariants.lyapunov.tangents import Chain
@@ -99,7 +99,7 @@ def _zero(blank: Lyapunov, repeats: Repetition, step: float) -> Largest:
     )
     if not repeats.exact:
         note += f" Chaos smaller than the scatter, {repeats.distance:.0%} of the standard deviation, would be missed."
-    zero = replace(blank, spectrum=np.zeros(1), **interval(0.0, 1 / duration))
+    zero = alone(blank, **interval(0.0, 1 / duration))
     return Largest(noted(zero, note), repeats=True)
 
 
@@ -110,9 +110,7 @@ def reported(blank: Lyapunov, consensus: Consensus, step: float) -> Lyapunov:
         value = max(value, 0.0)
     groups = np.array_split(np.arange(len(best.chain.times)), min(_MOST_TIMES, len(best.chain.times)))
     return replace(
-        blank,
-        **interval(value, half_width),
-        spectrum=np.array([value]),
+        alone(blank, **interval(value, half_width)),
         times=np.array([best.chain.times[group[0]] for group in groups]) * step,
         rates=np.array([best.chain.growth[group].mean() for group in groups]) / (best.chain.stride * step),
         windows=np.array([candidate.window for candidate in consensus.candidates]),

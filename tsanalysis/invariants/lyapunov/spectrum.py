@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.intervals import Z
 from tsanalysis.core.series import Floats
 from tsanalysis.core.threads import map_threads
 from tsanalysis.invariants.lyapunov.consensus import Consensus
-from tsanalysis.invariants.lyapunov.ladder import Candidate, Rung, try_rung
+from tsanalysis.invariants.lyapunov.ladder import Candidate, Rung, sampling_error, try_rung
 from tsanalysis.invariants.lyapunov.tangents import Chain
 from tsanalysis.kernels.products import carry_tangents
 from tsanalysis.space.reconstruction import Reconstruction
@@ -19,10 +20,11 @@ _MOST_STEPS = 5000
 
 @dataclass(frozen=True)
 class Spectrum:
-    """A chain with its exponents per sample, largest first."""
+    """A chain with its exponents per sample, largest first, and their sampling `errors`."""
 
     chain: Chain
     exponents: Floats
+    errors: Floats
     trusted: bool
 
 
@@ -53,8 +55,26 @@ def checked_spectrum(
     chain: Chain, consensus: Consensus, *, flow: bool = False, may_be_partial: bool = True
 ) -> Spectrum:
     """The spectrum of a chain. By default it is trusted if its largest exponent agrees with the consensus."""
-    exponents = np.sort(carry_tangents(chain.jacobians).stretches.mean(axis=0))[::-1] / chain.stride
-    return Spectrum(chain, exponents, _passes(exponents, consensus, flow, may_be_partial))
+    rates = carry_tangents(chain.jacobians).stretches.T / chain.stride
+    rates = rates[np.argsort(-rates.mean(axis=1), kind="stable")]
+    exponents, errors = rates.mean(axis=1), np.array([sampling_error(each) for each in rates])
+    return Spectrum(chain, exponents, errors, _passes(exponents, consensus, flow, may_be_partial))
+
+
+def limits(spectrum: Spectrum, consensus: Consensus, flow: bool) -> Floats:
+    """Two rows: the lower and the upper end of each exponent's interval. The constants were set on simulations.
+
+    An exponent near zero is as uncertain as the largest. Contraction is known only to a factor, which grows as the
+    attractor gets too thin to show it, and with noise, which the short steps of a flow take for contraction or hide it.
+    """
+    exponents, misfit = spectrum.exponents, np.sqrt(min(spectrum.chain.unexplained.mean(), 0.2 if flow else 1))
+    contraction = np.maximum(-exponents, 0)
+    thinness = np.minimum(contraction / (abs(consensus.exponent) + consensus.half_width), 30)
+    stronger = np.exp(0.1 + 0.03 * thinness + (5.5 if flow else 0.5) * misfit)
+    weaker = np.exp(-0.15 - (3.5 if flow else 0.4) * misfit)
+    factors = np.where(thinness > 0.5, [1 - stronger, 1 - weaker], 0)
+    margin = np.hypot(Z * spectrum.errors, 0.7 * consensus.half_width)
+    return exponents + np.hypot(contraction * factors, margin) * [[-1], [1]]
 
 
 def kaplan_yorke(spectrum: Floats) -> float | None:

@@ -9,20 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsanalysis.core.intervals import standard_error
 from tsanalysis.core.lags import complete_times, lagged
 from tsanalysis.core.series import Floats
 from tsanalysis.core.thinning import stratified
+from tsanalysis.invariants.lyapunov.ladder import sampling_error
 from tsanalysis.invariants.lyapunov.tangents import walk
 from tsanalysis.kernels.products import aslant, carry_tangents
 from tsanalysis.kernels.ridge import SlopeRidge
 from tsanalysis.space.reconstruction import leading_shapes
 
 PENALTIES = (0.1, 0.7, 5.0, 35.0)
-_EXPONENTS, _BLOCKS = 3, 16
+_EXPONENTS = 3
 _MOST_STEPS, _STRETCHES = 4000, 4
 _ROWS_PER_CENTRE = 10
-_FEWEST_ROWS = 200
+_FEWEST_ROWS, _FEWEST_STEPS = 200, 80
 # One block in this many, each about as long as the window, is kept from the fit to test it.
 _TESTED = 14
 _TINY = 1e-24
@@ -66,7 +66,7 @@ def testify(values: Floats, design: Design) -> Testimony | None:
     tested = times // lags[-1] % _TESTED == _TESTED // 2
     rows = stratified(times[~tested], _ROWS_PER_CENTRE * design.centres)
     tests, steps = stratified(times[tested], 600), walk(times, stride, _MOST_STEPS, _STRETCHES)
-    if len(rows) < _FEWEST_ROWS or len(tests) < 10 or len(steps) < 5 * _BLOCKS:
+    if len(rows) < _FEWEST_ROWS or len(tests) < 10 or len(steps) < _FEWEST_STEPS:
         return None
     pasts = lagged(means, lags, rows)
     basis = _basis(pasts)
@@ -77,7 +77,6 @@ def testify(values: Floats, design: Design) -> Testimony | None:
     count = min(_EXPONENTS, len(lags))
     growth = carry_tangents(slopes[:, :, None], aslant(count, len(lags))).stretches[:, len(lags) :] / stride
     exponents = np.pad(-np.sort(-growth.mean(axis=1)), ((0, 0), (0, _EXPONENTS - count)), mode="edge")
-    blocks = np.array([block.mean(axis=1) for block in np.array_split(growth[..., 0], _BLOCKS, axis=1)])
 
     unseen = lagged(means, lags, tests)
     squares = (model.predict(unseen @ basis, fits.T) - means[tests, None]) ** 2 + _TINY
@@ -87,7 +86,7 @@ def testify(values: Floats, design: Design) -> Testimony | None:
         stride=stride,
         centres=min(design.centres, len(rows) // 4),
         exponents=exponents,
-        sampling_errors=np.array([standard_error(each) for each in blocks.T]),
+        sampling_errors=np.array([sampling_error(rates) for rates in growth[..., 0]]),
         swings=growth[..., 0].std(axis=1) * stride,
         fit_errors=model.weights @ (model.terms @ fits.T - means[rows, None]) ** 2 / len(rows) + _TINY,
         robust_errors=np.median(squares, axis=0),

@@ -1,7 +1,5 @@
 """Local polynomials, shrunk in proportion to the variance that they leave unexplained."""
 
-import numpy as np
-
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.kernels.compiled import kernel
 from tsanalysis.kernels.lanes.matrices import centre, cross_products, inverse_root, load, multiply, squares, store

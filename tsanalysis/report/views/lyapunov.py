@@ -13,7 +13,7 @@ def about(data: Data) -> str:
         " Local exponents over L steps settle on the spectrum as L grows; the shading is their spread over the "
         "attractor."
     )
-    windows = " The estimates from each window length are drawn larger where their fits are better."
+    windows = " The estimates from each window length are drawn larger where they count for more."
     growth = "A positive exponent is the rate at which small differences grow."
     return growth + local * bool(data["lengths"]) + windows * bool(data["candidates"])
 
@@ -21,10 +21,20 @@ def about(data: Data) -> str:
 def summary(data: Data) -> str:
     text = f"The largest exponent is {estimate(data['value'], data['low'], data['high'], 'per ' + data['unit'])}."
     if len(data["spectrum"]) > 1:
-        text += f" The spectrum is {', '.join(number(exponent) for exponent in data['spectrum'])}."
+        text += f" The spectrum is {', '.join(_spectrum(data))}."
     if data["kaplan_yorke"] is not None:
-        text += f" The Kaplan-Yorke dimension is {data['kaplan_yorke']:.2f}."
+        low, high = data.get("kaplan_yorke_low"), data.get("kaplan_yorke_high")
+        ends = "" if low is None else f" ({low:.2f} to {high:.2f})"
+        text += f" The Kaplan-Yorke dimension is {data['kaplan_yorke']:.2f}{ends}."
     return text
+
+
+def _spectrum(data: Data) -> list[str]:
+    """A stored result may lack the intervals."""
+    words = [number(exponent) for exponent in data["spectrum"]]
+    for rank in range(1, len(data.get("spectrum_low", ()))):
+        words[rank] += f" ({number(data['spectrum_low'][rank])} to {number(data['spectrum_high'][rank])})"
+    return words
 
 
 def drawable(data: Data) -> bool:
@@ -57,7 +67,11 @@ def _candidates(data: Data, ax: Axes) -> None:
     ax.axhline(0, color=GREY, linewidth=0.8)
     mark_estimate(ax, data, "consensus")
     sizes = 5 + 120 * weights / weights.max()
-    ax.scatter(data["windows"], data["candidates"], sizes, color=BLUE, alpha=0.6, linewidths=0, label="reconstructions")
+    local = len(weights) - data.get("witnesses", 0)
+    kinds = (("local fits", slice(local), BLUE, "o"), ("global models", slice(local, None), PALETTE[2], "s"))
+    for label, part, colour, marker in kinds[: 1 + (local < len(weights))]:
+        points = data["windows"][part], data["candidates"][part], sizes[part]
+        ax.scatter(*points, color=colour, marker=marker, alpha=0.6, linewidths=0, label=label)
     reach = 1.3 * max(abs(value), data["high"] - value)
     ax.set_ylim(value - reach, value + reach)
     ax.set_xscale("log", base=2)
