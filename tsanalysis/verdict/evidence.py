@@ -1,6 +1,8 @@
 """Everything that the calibration is told about a record."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.series import Floats
 from tsanalysis.core.settings import LONG_SERIES
+from tsanalysis.invariants.lyapunov.hearing import Hearing, hear
 from tsanalysis.invariants.lyapunov.largest import Largest, largest_exponent
 from tsanalysis.topology.regime.decision import Regime, regime
 from tsanalysis.verdict.measures.maps import Maps, fit_maps
@@ -49,6 +52,7 @@ class Evidence:
     maps: Maps | None
     largest: Largest | None
     regime: Regime | None
+    hearing: Callable[[], Hearing] | None = None
 
 
 def gather(record: Record, settings: Settings) -> Evidence:
@@ -56,15 +60,16 @@ def gather(record: Record, settings: Settings) -> Evidence:
     series, views = record.series, views_of(record.series.values)
     long = series.observed >= LONG_SERIES
     findings: Measures = {}
-    maps = largest = state = None
+    maps = largest = state = hearing = None
     if settings.method == "long" or (settings.method == "auto" and long):
         given = settings.delay, settings.dimension, settings.theiler, settings.neighbours
         largest, state = largest_exponent(settled(record), *given), regime(record)
+        hearing = partial(hear, settled(record), *given)
         findings |= prefixed("orbits", orbit_measures(largest, state, views.fine.stride * series.step))
     if settings.method != "long" and not neighbours_tell(largest, state):
         maps = fit_maps(record, 2 if long else 4, settings.seed, settings.dimension, settings.delay)
         findings |= prefixed("maps", maps.measures(views.fine.stride)) if maps else {}
-    return Evidence(views, quick_measures(series.values, views), findings, maps, largest, state)
+    return Evidence(views, quick_measures(series.values, views), findings, maps, largest, state, hearing)
 
 
 def neighbours_tell(largest: Largest | None, state: Regime | None) -> bool:

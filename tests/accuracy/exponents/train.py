@@ -6,42 +6,65 @@ Each finished job is kept in the folder, so an interrupted run carries on. Give 
 ladder, the witnesses or the mending.
 """
 
+import argparse
+import os
+from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
+from multiprocessing import get_context
+from pathlib import Path
 
+import numpy as np
+
+from tests.accuracy.calibration.train import WORKERS, halved, loaded, stored
+from tests.accuracy.exponents import fit
 from tests.accuracy.exponents.examples import example
-from tsanalysis.core.record import Record
-from tsanalysis.invariants.lyapunov import features
-from tsanalysis.invariants.lyapunov.hearing import rounds
+from tsanalysis.core.record import as_record
+from tsanalysis.invariants.lyapunov import features, weighing
+from tsanalysis.invariants.lyapunov.hearing import repaired, rounds
 from tsanalysis.invariants.lyapunov.largest import largest_exponent, settled_space
-from tsanalysis.space.mending import mend
+
+JOBS, EXAMPLES = 80, 50
+# An interval's reach in scales of the error. With it, nine in ten hold on families left out of a trial fit.
+REACH = 2.35
 
 
-def heard(case, count=3):
-    record = Record.of_replicates(case.values)
-    mended = mend(record.series)
-    if mended.notes:
-        record = Record.of_replicates(mended.values)
+def row_of(case, heard):
+    """As `fit` takes it, with so many rounds of witnesses `heard`. None where the weighing would not be asked."""
+    record = as_record(case.values)
+    record = repaired(record)[0] or record
     largest = largest_exponent(record, None, None, None, None)
-    row = dict(
-        name=case.name,
-        flaw=case.flaw,
-        truth=case.truth,
-        n=len(case.values),
-        notes=mended.notes,
-        repeats=largest.repeats,
-        old=(largest.result.value, largest.result.low, largest.result.high),
-        likeness=largest.likeness,
-    )
     if not largest.candidates:
-        return row
+        return None
     space, _ = settled_space(record, None, None)
-    return row | dict(
-        delay=space.delay,
-        record=features.record_features(space, largest.likeness),
-        ladder=features.ladder_features(largest.candidates, space.delay),
-        rounds=list(islice(rounds(space, largest), count)),
+    return (
+        features.record_features(space, largest.likeness),
+        features.ladder_features(features.cheapest(largest.candidates), space.delay),
+        [features.witness_features(said, space.delay) for said in islice(rounds(space, largest), heard)],
+        float(features.to_level(case.truth, space.delay)),
     )
 
 
-def job(first):
-    return [heard(case, 3 - number % 2) for number in range(first, first + 50) if (case := example(number))]
+def rows_of(job):
+    """The last round costs as much as all else, so every second example goes without it."""
+    numbers = range(job * EXAMPLES, (job + 1) * EXAMPLES)
+    return [row for number in numbers if (case := example(number)) and (row := row_of(case, 3 - number % 2))]
+
+
+def train(pool, folder):
+    jobs = [pool.submit(stored, folder / f"examples {job}", rows_of, job) for job in range(JOBS)]
+    rows = [row for job in jobs for row in loaded(job.result())]
+    weights = fit.scaling(rows)
+    tensors = fit.padded(weights, rows)
+    for member in pool.map(fit.fit_member, range(weighing.MEMBERS), [tensors] * weighing.MEMBERS):
+        weights |= halved(member)
+    return weights | {"reach": np.array(REACH)}
+
+
+if __name__ == "__main__":
+    os.environ.update(WORKERS)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", type=Path)
+    given = parser.parse_args()
+    given.folder.mkdir(parents=True, exist_ok=True)
+    with ProcessPoolExecutor(2, get_context("spawn")) as workers:
+        np.savez_compressed(weighing.FILE, **train(workers, given.folder))

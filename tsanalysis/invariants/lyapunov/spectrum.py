@@ -70,10 +70,10 @@ def limits(spectrum: Spectrum, consensus: Consensus, flow: bool) -> Floats:
     exponents, misfit = spectrum.exponents, np.sqrt(min(spectrum.chain.unexplained.mean(), 0.2 if flow else 1))
     contraction = np.maximum(-exponents, 0)
     thinness = np.minimum(contraction / (abs(consensus.exponent) + consensus.half_width), 30)
-    stronger = np.exp(0.1 + 0.03 * thinness + (5.5 if flow else 0.5) * misfit)
-    weaker = np.exp(-0.15 - (3.5 if flow else 0.4) * misfit)
-    factors = np.where(thinness > 0.5, [1 - stronger, 1 - weaker], 0)
-    margin = np.hypot(Z * spectrum.errors, 0.7 * consensus.half_width)
+    stronger = np.exp(0.25 + 0.03 * thinness + (6.5 if flow else 0.5) * misfit)
+    weaker = np.exp(-0.25 - (5 if flow else 0.4) * misfit)
+    factors = np.array([stronger - 1, np.full_like(stronger, 1 - weaker)]) * (thinness > 0.5)
+    margin = np.hypot(Z * spectrum.errors, consensus.half_width)
     return exponents + np.hypot(contraction * factors, margin) * [[-1], [1]]
 
 
