@@ -91,6 +91,9 @@ def _without_glitches(values: Floats, proven: bool = False) -> Floats:
     least = max(0.25, 4 * common, 5 * np.quantile(scatter, 0.85), 5 * resolution(values))
     glitch = excess > np.maximum(np.maximum(5 * scatter, 2 * reach), least)
     clear = glitch & (excess > np.maximum(4 * reach, max(0.5, 6 * common)))
+    # A peak where the analogues have one of like size is the system's own, though its height was not foretold.
+    own, expected = (height - (values[times - 1] + values[times + 1]) / 2 for height in (values[times], usual))
+    clear &= np.abs(own - expected) > np.maximum(np.abs(own), np.abs(expected)) / 2
     if clear.any() and not proven:
         shapes = NeighbourTree(lagged(values, (0, *_CONTEXT), library), library)
         _, apart = shapes.query(lagged(values, (0, *_CONTEXT), times[clear]), 2, times[clear], theiler=3)

@@ -16,12 +16,13 @@ OPEN_POPULATIONS = ("food-chain", "seasonal-pair")
 
 
 class Case(NamedTuple):
-    """`truth` is the largest exponent per sample."""
+    """`truth` is the largest exponent per sample, and `spectrum` the first few where they are known."""
 
     name: str
     values: np.ndarray
     truth: float
     flaw: str = ""
+    spectrum: np.ndarray = np.empty(0)
 
 
 def drawn(held_out, count, seed, *, flawed):
@@ -59,8 +60,12 @@ def observed(family, rng, flaw):
 
 def dysts(held_out, n, samples_per_period):
     """The first variable of each flow whose run is chaotic throughout."""
-    runs = {name: dysts_flows.observe(name, n, samples_per_period) for name in dysts_flows.flow_names(held_out)}
-    return [Case(name, run[0], run[1] * run[2]) for name, run in runs.items() if run]
+    runs = {name: dysts_flows.trace(name, n, samples_per_period, count=4) for name in dysts_flows.flow_names(held_out)}
+    return [
+        Case(name, run[0], run[1] * run[2][0], spectrum=run[1] * np.sort(run[2])[::-1])
+        for name, run in runs.items()
+        if run
+    ]
 
 
 def rai_joy(n):
@@ -70,4 +75,34 @@ def rai_joy(n):
         truth = simulators.lyapunov_spectrum("rai-joy", A=strength, count=1, duration=3e4)[0] * 0.2
         values = simulators.simulate("rai-joy", observe="x", n=n, step=0.2, A=strength).to_numpy()
         cases.append(Case(f"rai-joy A={strength}", values, truth))
+    return cases
+
+
+def _duffing(x, y, phase, *, damping=0.25, stiffness=-1.0, force=0.4, pace=1.0):
+    return y, force * np.cos(phase) - damping * y - stiffness * x - x**3, pace
+
+
+DUFFING = simulators.System("duffing", _duffing, start=(0.5, 0.1, 0), step=0.2)
+# Damping, stiffness, force and pace of well-known chaotic attractors, with two wells and with one.
+_SPRINGS = (
+    (0.25, -1, 0.4, 1),
+    (0.3, -1, 0.5, 1.2),
+    (0.15, -1, 0.3, 1),
+    (0.2, -1, 0.3, 1),
+    (0.05, 0, 7.5, 1),
+    (0.1, 0, 12, 1),
+)
+
+
+def strobed_duffing(lengths=(2500, 10_000), springs=_SPRINGS):
+    """The position, once in each period of the forcing."""
+    cases = []
+    for spring in springs:
+        settings, period = (
+            dict(zip(("damping", "stiffness", "force", "pace"), spring, strict=True)),
+            2 * np.pi / spring[3],
+        )
+        truth = simulators.lyapunov_spectrum(DUFFING, count=1, **settings)[0] * period
+        values = simulators.simulate(DUFFING, n=max(lengths), step=period, **settings).to_numpy()
+        cases += [Case("duffing", values[:n], truth) for n in lengths]
     return cases
