@@ -1,7 +1,7 @@
 """Bad input, data that cannot tell, and the checks of settings."""
 
 from collections.abc import Iterable, Sequence
-from numbers import Integral
+from numbers import Integral, Real
 
 
 class InputError(ValueError):
@@ -31,11 +31,17 @@ def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
 
 
+def check_positive(name: str, value: object, unit: str) -> None:
+    """Refuse a setting that is not a finite number above zero."""
+    if not isinstance(value, (float, Real)) or isinstance(value, bool) or not 0 < float(value) < float("inf"):
+        raise InputError(f"{name} must be a positive number {unit}, not {value!r}.")
+
+
 def check_whole(name: str, value: object, *, least: int = 1, most: int | None = None, required: bool = False) -> None:
     """Refuse a setting that is not a whole number in its range. None passes, unless one is `required`."""
     if value is None and not required:
         return
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    whole = isinstance(value, (int, Integral)) and not isinstance(value, bool)
     if not whole or int(value) < least or (most is not None and int(value) > most):  # type: ignore[call-overload]
         allowed = f"of at least {least}" if most is None else f"from {least} to {most}"
         raise InputError(f"{name} must be a whole number {allowed}, not {value!r}.")

@@ -1,6 +1,7 @@
 """The level of every interval, and the ways to reach one from a standard error."""
 
 from collections.abc import Sequence
+from functools import cache
 from statistics import NormalDist
 from typing import Any
 
@@ -16,6 +17,7 @@ Z = NormalDist().inv_cdf(TAILS[1])
 PERCENT = f"{100 * LEVEL:g} %"
 
 
+@cache
 def student(blocks: int) -> float:
     """`Z` for a standard error that was itself estimated from this many blocks."""
     from scipy.special import stdtrit

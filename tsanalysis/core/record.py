@@ -122,6 +122,11 @@ def as_record(series: SeriesLike, step: float | None = None) -> Record:
     return series if isinstance(series, Record) else Record([[as_series(series, step)]])
 
 
+def studied_series(series: SeriesLike, step: float | None = None) -> Series:
+    """`as_record(...).series`, without the cost of a record that nothing would be kept in."""
+    return series.series if isinstance(series, Record) else as_series(series, step)
+
+
 def once(function: Callable[Arguments, Output]) -> Callable[Arguments, Output]:
     """Where the first argument is a Record, run the function only once for it and the same settings.
 

@@ -120,13 +120,17 @@ def estimator(kind: type[Result], **fixed: Any) -> Callable[[Callable[Arguments,
 
     Linear algebra runs on one thread meanwhile, so that the result does not depend on the number of cores.
     """
+    return lambda function: refusing(kind, **fixed)(serial_blas()(function))
+
+
+def refusing(kind: type[Result], **fixed: Any) -> Callable[[Callable[Arguments, Answer]], Callable[Arguments, Answer]]:
+    """`estimator` for a tool without linear algebra, which may take less time than setting the limit on threads."""
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(function)
         def answer(series: SeriesLike, *arguments: Any, **settings: Any) -> Result:
             try:
-                with serial_blas():
-                    return function(series, *arguments, **settings)
+                return function(series, *arguments, **settings)
             except Refusal as refusal:
                 return kind(unit=as_record(series, settings.get("step")).series.unit, reason=str(refusal), **fixed)
 

@@ -56,7 +56,7 @@ class Series:
         values = _as_floats(self.values)
         notes = tuple(self.notes)
         infinite = np.isinf(values)
-        if infinite.any():
+        if np.count_nonzero(infinite):
             values[infinite] = np.nan
             notes += (f"{infinite.sum()} infinite value(s) were treated as missing.",)
         check_step(self.step, optional=False)
@@ -97,7 +97,7 @@ class Series:
     @property
     def missing(self) -> int:
         """How many values are gaps."""
-        return int(np.isnan(self.values).sum())
+        return int(np.count_nonzero(np.isnan(self.values)))
 
     @property
     def observed(self) -> int:

@@ -1,0 +1,1 @@
+"""Entropies of a series: of matching runs, at one scale or many, and of ordinal patterns."""
