@@ -10,9 +10,12 @@ from .forecasting.forecast import forecast as forecast
 from .forecasting.prediction import prediction as prediction
 from .invariants.complexity import dfa as dfa
 from .invariants.complexity import hurst as hurst
-from .invariants.complexity import sample_entropy as sample_entropy
 from .invariants.correlation import correlation_dimension as correlation_dimension
 from .invariants.divergence import divergence as divergence
+from .invariants.entropy.multiscale import multiscale_entropy as multiscale_entropy
+from .invariants.entropy.permutation import permutation_entropy as permutation_entropy
+from .invariants.entropy.sample import sample_entropy as sample_entropy
+from .invariants.recurrence.quantification import recurrence as recurrence
 from .models.public import GaussianProcess as GaussianProcess
 from .models.public import GlobalOde as GlobalOde
 from .models.public import LocalPolynomial as LocalPolynomial

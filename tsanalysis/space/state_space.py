@@ -94,7 +94,7 @@ def reconstruct(
     embedding = _embedding(used, pairs, {"dimension": dimension, "delay": delay, "theiler": theiler})
     blank = StateSpace(columns=tuple(each.name for each in used), unit=used[0].unit, notes=notes, workings=embedding)
     try:
-        space, remarks = _completed(embedding)
+        space, remarks = completed(embedding)
     except Refusal as refusal:
         return replace(blank, reason=str(refusal))
     settings = {"dimension": space.dimension, "delay": space.delay, "theiler": space.theiler}
@@ -122,7 +122,7 @@ def space_of(embedding: Embedding, step: float | None, **own: int | None) -> Rec
         )
     given = {**embedding.chosen, **embedding.given} | {name: value for name, value in own.items() if value is not None}
     columns = tuple(as_series(column, step) for column in embedding.columns)
-    return _completed(replace(embedding, columns=columns, given=given))[0]
+    return completed(replace(embedding, columns=columns, given=given))[0]
 
 
 def _embedding(used: list[Series], pairs: list[tuple[str, int]] | None, settings: dict[str, int | None]) -> Embedding:
@@ -139,7 +139,7 @@ def _embedding(used: list[Series], pairs: list[tuple[str, int]] | None, settings
     return Embedding(tuple(used), None, given | ({"dimension": len(lags)} if pairs else {}), {})
 
 
-def _completed(embedding: Embedding) -> tuple[Reconstruction, tuple[str, ...]]:
+def completed(embedding: Embedding) -> tuple[Reconstruction, tuple[str, ...]]:
     """The reconstruction with every setting, and notes on those that the data could not settle."""
     record, given, notes = Record.of_embedding(embedding), embedding.given, []
     width, length = len(embedding.columns), len(record.series)

@@ -1,0 +1,1 @@
+"""The recurrence plot and its quantification."""

@@ -1,0 +1,76 @@
+"""The numbers that a plot's lines give, and their intervals."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tsanalysis.core.intervals import student
+from tsanalysis.core.series import Ints
+from tsanalysis.kernels.deferred import interpreted
+from tsanalysis.kernels.pair_ratios import log_ratio_error
+
+if TYPE_CHECKING:
+    from tsanalysis.kernels.recurrences import Lines
+
+WITH_INTERVALS = ("rate", "determinism", "laminarity", "trapping_time")
+_FEWEST_LINES = 10
+
+
+def possible_pairs(complete: np.ndarray, edges: Ints, theiler: int) -> Ints:
+    """For each two blocks, the pairs of states outside the Theiler window. Without one, a state pairs with itself."""
+    before, rows = np.r_[0, np.cumsum(complete)], np.arange(len(complete))
+    table = np.outer(np.diff(before[edges]), np.diff(before[edges]))
+    if theiler:
+        for block, (start, stop) in enumerate(zip(edges[:-1], edges[1:], strict=True)):
+            near = before[(rows + theiler + 1).clip(start, stop)] - before[(rows - theiler).clip(start, stop)]
+            table[:, block] -= np.add.reduceat(near * complete, edges[:-1])
+    return table
+
+
+def measures_of(lines: Lines, possible: Ints, itself: Ints, shortest: int) -> dict[str, Any]:
+    """The fields of the result. `itself` counts each block's points on the main diagonal, which is no line."""
+    points, others = lines.points, lines.points - np.diag(itself)
+    lengths = shortest + np.flatnonzero(lines.diagonals[shortest:])
+    found: dict[str, Any] = {
+        **_share("rate", points, possible),
+        **_share("determinism", others - lines.off_diagonals, others),
+        **_share("laminarity", points - lines.off_verticals, points),
+        "longest_line": int(np.flatnonzero(lines.diagonals).max(initial=0)),
+        "longest_vertical": int(lines.longest_vertical),
+    }
+    if len(lengths):
+        shares = lines.diagonals[lengths] / lines.diagonals[lengths].sum()
+        found |= {"mean_line": float(shares @ lengths), "entropy": float(shares @ np.log(1 / shares))}
+    if lines.verticals.any():
+        found["trapping_time"] = time = float((points - lines.off_verticals).sum() / lines.verticals.sum())
+        if lines.verticals.sum() >= _FEWEST_LINES:
+            down, up = _log_margins(points - lines.off_verticals, lines.verticals)
+            found |= {"trapping_time_low": time * math.exp(-down), "trapping_time_high": time * math.exp(up)}
+    return found
+
+
+def _share(name: str, part: Ints, whole: Ints) -> dict[str, float]:
+    """A share and its interval, which is found for the log of its odds and so stays between 0 and 1."""
+    some, total = int(part.sum()), int(whole.sum())
+    if not total:
+        return {}
+    if 0 < some < total:
+        down, up = _log_margins(part, whole - part)
+        low, high = some / (some + (total - some) * math.exp(down)), some / (some + (total - some) * math.exp(-up))
+    else:
+        # No exception among so many pairs, each of which stands in the plot twice.
+        unseen = 1 - 0.1 ** (2 / total)
+        low, high = (1 - unseen, 1.0) if some else (0.0, unseen)
+    return {name: some / total, f"{name}_low": low, f"{name}_high": high}
+
+
+def _log_margins(above: Ints, below: Ints) -> tuple[float, float]:
+    """How far the interval of the log of a ratio reaches down and up."""
+    folded = np.array([np.triu(table) + np.tril(table, -1).T for table in (above, below)], dtype=float)
+    with interpreted():
+        *_, variance, _, within = log_ratio_error(folded, np.zeros(len(above)))
+    half_width = student(len(above)) * math.sqrt(variance)
+    return half_width + max(within, 0), half_width - min(within, 0)
