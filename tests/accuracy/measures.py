@@ -27,6 +27,7 @@ def processes(seed):
     yield "skewed noise", rng.exponential(size=LENGTH)
     yield "AR(1), 0.8", lfilter([1], [1, -0.8], rng.normal(size=LENGTH))
     yield "AR(2), resonant", lfilter([1], [1, -1.6, 0.9], rng.normal(size=LENGTH))
+    yield "AR(1), in whole numbers", (6 * lfilter([1], [1, -0.8], rng.normal(size=LENGTH))).round()
     yield "logistic map", simulated("logistic")
     yield "Hénon map", simulated("henon", observe="x")
     yield "Hénon map, 10 % noise", simulated("henon", observe="x") + 0.07 * rng.normal(size=LENGTH)
@@ -61,7 +62,7 @@ def recurrences(values, spread):
 FAMILIES = {
     "entropy": (entropies, (100, 300, 1000, 10_000)),
     "multiscale": (multiscale, (1000, 5000)),
-    "recurrence": (recurrences, (200, 1000, 3000)),
+    "recurrence": (recurrences, (600, 1500, 4000)),
 }
 
 
@@ -89,7 +90,9 @@ def coverage(measure, lengths, runs, seed):
                 low, high = ends[np.isfinite(ends[:, 0])].T
                 # The truth is itself an estimate, and that of noise falls just short of its bound.
                 held = (low <= truth[name] + 1e-5) & (truth[name] - 1e-5 <= high)
-                table.setdefault(name, {}).setdefault(process, {})[length] = held.mean() if len(held) else np.nan
+                cell = f"{100 * held.mean():.0f}" if len(held) else "-"
+                cell += f" / {100 * len(held) / len(found):.0f}" if len(held) < len(found) else ""
+                table.setdefault(name, {}).setdefault(process, {})[length] = cell
     return table
 
 
@@ -100,7 +103,8 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     measure, lengths = FAMILIES[options.family]
+    print("Per cent of the intervals that hold the truth, and after a slash of the records that got one, unless all did.")
     for name, rows in coverage(measure, lengths, options.runs, options.seed).items():
         print(f"\n| {name} |", " | ".join(f"{length:,}" for length in lengths), "|")
-        for process, shares in rows.items():
-            print(f"| {process} |", " | ".join(f"{100 * shares.get(length, np.nan):.0f}" for length in lengths), "|")
+        for process, cells in rows.items():
+            print(f"| {process} |", " | ".join(cells.get(length, "") for length in lengths), "|")

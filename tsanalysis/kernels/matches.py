@@ -11,6 +11,8 @@ from tsanalysis.kernels.deferred import deferred_kernel
 # Fewer runs are counted sooner than threads start.
 _FEWEST_FOR_THREADS = 4000
 _TINY = float(np.finfo(float).tiny)
+# In standard deviations, and above the rounding of single precision.
+_ROUNDING = 1e-5
 
 
 @deferred_kernel
@@ -43,21 +45,21 @@ def standardise_in_blocks(values: Floats, observed: int, blocks: int) -> tuple[F
         scaled[time] /= spread
     for block in range(blocks):
         moves[block] = (moves[block] / total - 1 / blocks) / 2
-        error += moves[block] ** 2
+        error += moves[block] * moves[block]
     return scaled, edges, moves, math.sqrt(error), spread
 
 
 def count_matches(
     values: Floats, starts: Ints, edges: Ints, dimension: int, tolerance: float, margin: float
-) -> tuple[Floats, int]:
-    """counts[kind, a, b] for blocks a <= b, and how many of the runs at `starts` have no gap.
+) -> tuple[Floats, int, float]:
+    """counts[kind, a, b] for blocks a <= b, how many of the runs at `starts` have no gap, and the values' step.
 
     Kind 0 is the pairs of runs whose first `dimension` values all differ by less than the tolerance, and kind 1 those
     whose next values do too. Kinds 2 and 3 estimate how many more of each match at `margin` times the tolerance than
-    at the tolerance over `margin`.
+    at the tolerance over `margin`. The step is the least difference that is more than rounding.
     """
     blocks = len(edges) - 1
-    columns, firsts, runs = _sorted_runs(values, starts, values[starts].argsort(), edges, dimension)
+    columns, firsts, runs, step = _sorted_runs(values, starts, values[starts].argsort(), edges, dimension)
     counts = np.zeros((4, blocks, blocks))
     # The length of a tuple is known to the compiler, which can then unroll the loop over a run.
     arguments = (columns, firsts, (0,) * dimension, tolerance, margin, counts)
@@ -65,12 +67,12 @@ def count_matches(
         _count(0, blocks, *arguments)
     else:
         map_threads(lambda block: _count(block, block + 1, *arguments), range(blocks))
-    return counts, runs
+    return counts, runs, step
 
 
 @deferred_kernel
-def _sorted_runs(values: Floats, starts: Ints, order: Ints, edges: Ints, dimension: int) -> tuple[Floats, Ints, int]:
-    """A column for each run, by block and then by first value; where each block begins; and the number of runs."""
+def _sorted_runs(values: Floats, starts: Ints, order: Ints, edges: Ints, dimension: int) -> tuple[Floats, Ints, int, float]:
+    """A column for each run, by block and then by first value; where each block begins; the runs' number; the step."""
     block_of, firsts, block = np.empty(len(starts), np.int64), np.zeros(len(edges), np.int64), 0
     for run in range(len(starts)):
         while starts[run] >= edges[block + 1]:
@@ -84,13 +86,15 @@ def _sorted_runs(values: Floats, starts: Ints, order: Ints, edges: Ints, dimensi
     for later in range(1, len(edges)):
         firsts[later] += firsts[later - 1]
     columns, filled = np.empty((dimension + 1, firsts[-1])), np.zeros(len(edges), np.int64)
+    step, below = np.inf, -np.inf
     for run in order:
-        own = block_of[run]
+        own, value = block_of[run], values[starts[run]]
+        step, below = value - below if _ROUNDING < value - below < step else step, value
         if own >= 0:
             for lag in range(dimension + 1):
                 columns[lag, firsts[own] + filled[own]] = values[starts[run] + lag]
             filled[own] += 1
-    return columns, firsts, firsts[-1]
+    return columns, firsts, firsts[-1], step
 
 
 @deferred_kernel

@@ -1,26 +1,21 @@
 """The sampling error of a ratio of two counts of pairs, such as a sample entropy or a share of recurrent states."""
 
-import numpy as np
-
 from tsanalysis.core.series import Floats
 from tsanalysis.kernels.deferred import deferred_kernel
 
 
 @deferred_kernel
-def log_ratio_error(counts: Floats, moves: Floats) -> tuple[float, float, float, float, float]:
+def log_ratio_error(counts: Floats, moves: Floats) -> tuple[float, float]:
     """counts[0, a, b] is the numerator's pairs from blocks of time a <= b, and counts[1] the denominator's.
 
-    Returns both totals, and for the log of their ratio: its variance, the part of that which is the chance of single
-    pairs, and how much the pairs within blocks raise it. Cells are correlated if they share a block. `moves` is what
-    else each block adds to that log.
+    Returns the variance of the log of their ratio, and how much the pairs within blocks raise that log. Cells are
+    correlated if they share a block. `moves` is what else each block adds to the log. Neither total may be zero.
     """
     blocks, above, below = len(moves), 0.0, 0.0
     for one in range(blocks):
         for other in range(one, blocks):
             above += counts[0, one, other]
             below += counts[1, one, other]
-    if above == 0 or below == 0:
-        return above, below, np.inf, np.inf, 0.0
     of_blocks, of_cells, within = 0.0, 0.0, 0.0
     for one in range(blocks):
         total = moves[one]
@@ -33,4 +28,4 @@ def log_ratio_error(counts: Floats, moves: Floats) -> tuple[float, float, float,
         of_blocks += total * total
     # A cell stands in the totals of two blocks, and its own chance must count once.
     variance = of_blocks * blocks / (blocks - 1) - of_cells
-    return above, below, max(variance, of_cells), of_cells, within
+    return max(variance, of_cells), within

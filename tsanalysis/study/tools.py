@@ -7,9 +7,11 @@ from tsanalysis.core.result import Result
 from tsanalysis.core.settings import LONG_SERIES
 from tsanalysis.forecasting.forecast import forecast
 from tsanalysis.forecasting.prediction import prediction
-from tsanalysis.invariants.complexity import dfa, hurst, sample_entropy
+from tsanalysis.invariants.complexity import dfa, hurst
 from tsanalysis.invariants.correlation import correlation_dimension
 from tsanalysis.invariants.divergence import divergence
+from tsanalysis.invariants.entropy.permutation import permutation_entropy
+from tsanalysis.invariants.entropy.sample import sample_entropy
 from tsanalysis.invariants.lyapunov.exponents import neighbour_exponents
 from tsanalysis.models.regulation.feedback import regulation
 from tsanalysis.signal.changes.search import changes
@@ -22,6 +24,7 @@ from tsanalysis.space.delay import mutual_information
 from tsanalysis.space.dimension import cao, false_neighbours
 from tsanalysis.space.local_dimension import local_dimension
 from tsanalysis.space.portrait import attractor, time_plot
+from tsanalysis.study.bounded import few_scales, recurrence_of_stretch, uncompiled_on_a_census
 from tsanalysis.study.study import Study, Tool
 from tsanalysis.topology.regime.decision import regime
 from tsanalysis.topology.return_map import return_map
@@ -83,10 +86,13 @@ TOOLS = (
     Tool("false_neighbours", _SPACE, _settled(false_neighbours, *_LAGS)),
     Tool("cao", _SPACE, _settled(cao, *_LAGS)),
     Tool("local_dimension", _SPACE, _settled(local_dimension, "dimension", *_LAGS)),
+    Tool("recurrence", _SPACE, recurrence_of_stretch),
     Tool("section", _GEOMETRY, lambda study: regime(study.record).section, routine=True),
     Tool("return_map", _GEOMETRY, lambda study: return_map(regime(study.record).section)),
     Tool("correlation_dimension", _GEOMETRY, _settled(correlation_dimension, *_LAGS), slow=True),
-    Tool("sample_entropy", None, _settled(sample_entropy), slow=True),
+    Tool("sample_entropy", None, uncompiled_on_a_census(sample_entropy), slow=True),
+    Tool("multiscale_entropy", None, few_scales, slow=True),
+    Tool("permutation_entropy", None, uncompiled_on_a_census(permutation_entropy), slow=True),
     Tool("hurst", None, _settled(hurst), slow=True),
     Tool("dfa", None, _settled(dfa), slow=True),
 )

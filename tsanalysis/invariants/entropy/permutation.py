@@ -10,7 +10,7 @@ from tsanalysis.core.result import Estimate, refusing
 from tsanalysis.core.series import SeriesLike
 from tsanalysis.core.settings import check_settings
 from tsanalysis.core.support import require
-from tsanalysis.kernels.patterns import count_patterns, pattern_measures
+from tsanalysis.kernels.patterns import Measure, count_patterns, pattern_measures
 
 _FEWEST_VALUES, _WINDOWS_PER_PATTERN = 50, 5
 _MOST_DIMENSIONS = 8
@@ -57,16 +57,12 @@ def permutation_entropy(
             f"there are {windows:,}. Give a smaller dimension or delay"
         )
     order, complexity = pattern_measures(counts, 0)
-    (least, most), (low, high), notes = _bounds(*order, patterns), _bounds(*complexity, patterns), ()
+    (least, most), (low, high) = _bounds(order, patterns), _bounds(complexity, patterns)
+    notes: tuple[str, ...] = ()
     if tied:
         drawn_order, drawn_complexity = pattern_measures(counts, 1)
-        ends, other_ends = _bounds(*drawn_order, patterns), _bounds(*drawn_complexity, patterns)
-        least, most, low, high = (
-            min(least, ends[0]),
-            max(most, ends[1]),
-            min(low, other_ends[0]),
-            max(high, other_ends[1]),
-        )
+        least, *_, most = sorted((least, most, *_bounds(drawn_order, patterns)))
+        low, *_, high = sorted((low, high, *_bounds(drawn_complexity, patterns)))
         if tied > _NOTED_TIES * windows:
             notes = (
                 f"Equal values stand in {percent(tied / windows)} of the windows. Ordered by lot instead of by time "
@@ -91,16 +87,16 @@ def _share(value: float) -> float:
     return 0.0 if value < 0 else 1.0 if value > 1 else float(value)
 
 
-def _bounds(value: float, bias: float, variance: float, patterns: int) -> tuple[float, float]:
+def _bounds(measure: Measure, patterns: int) -> tuple[float, float]:
     """The interval of a measure that is 0 for even shares and grows as their squared distance from those.
 
     Its error then shrinks as it nears 0, so the interval holds each true value that is within its own error of the
     estimate, as Wilson's does for a proportion. It always holds the estimate itself.
     """
-    if value <= 0 or variance <= 0:
-        return _share(value), _share(value + bias)
-    squared = student(_BLOCKS) ** 2
-    centre, rate = value - bias, squared * variance / value
+    value, bias, variance, if_unseen = measure
+    squared, centre = student(_BLOCKS) ** 2, value - bias
+    rate = squared * variance / value if value > 0 else 0.0
     chance = squared * 2 * bias * bias / (patterns - 1)
     half_width = math.sqrt(max(rate * centre + rate * rate / 4 + chance, 0))
-    return _share(min(centre + rate / 2 - half_width, value)), _share(max(centre + rate / 2 + half_width, value))
+    low, high = centre + rate / 2 - half_width, centre + rate / 2 + half_width
+    return _share(min(low, value, value + if_unseen)), _share(max(high, value, value + if_unseen))

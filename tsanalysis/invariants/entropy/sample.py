@@ -1,6 +1,7 @@
 """Sample entropy, from all pairs of runs in the record, with an interval from its blocks of time."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +20,15 @@ from tsanalysis.kernels.matches import count_matches, standardise_in_blocks
 from tsanalysis.kernels.pair_ratios import log_ratio_error
 
 FEWEST_VALUES = 100
-MOST_RUNS = 100_000
-_FEWEST_RUNS = 50
+_FEWEST_RUNS, _MOST_RUNS = 50, 100_000
 _MEASURE = "sample entropy"
 _FEWEST_BLOCKS, _MOST_BLOCKS, _BLOCK = 6, 16, 60
 # The tolerance is tried this many times larger and smaller, at least.
 _LEAST_MARGIN = 1e-3
 # The entropy of a smooth distribution falls by about 1 as the log of the tolerance rises by 1.
-_STEEP, _JUMP = 3.0, 0.1
+_STEEP = 3.0
+# Where the tolerance spans more steps of rounded values, one more or less hardly matters.
+_FEW_STEPS = 20
 _NEARLY_CONSTANT = 1e-13
 
 
@@ -79,25 +81,35 @@ def standardised(series: Series) -> Standardised:
 def entropy_of(data: Standardised, dimension: int, tolerance: float) -> tuple[float, float, float, tuple[str, ...]]:
     """The sample entropy, the ends of its interval, and notes."""
     starts, notes = np.arange(len(data.values) - dimension), []
-    if len(starts) > MOST_RUNS:
+    if len(starts) > _MOST_RUNS:
         starts = complete_times(data.values, range(0, -dimension - 1, -1))
-        if len(starts) > MOST_RUNS:
-            starts = stratified(starts, MOST_RUNS)
-            notes.append(f"Only {MOST_RUNS:,} runs, spread over the whole record, were compared.")
+        if len(starts) > _MOST_RUNS:
+            starts = stratified(starts, _MOST_RUNS)
+            notes.append(f"Only {_MOST_RUNS:,} runs, spread over the whole record, were compared.")
     # The tolerance is as uncertain as the standard deviation, so it is also tried at the ends of that one's interval.
-    quantile = student(len(data.moves))
-    margin = max(quantile * data.spread_error, _LEAST_MARGIN)
-    counts, runs = count_matches(data.values, starts, data.edges, dimension, tolerance, math.exp(margin))
+    margin = max(student(len(data.moves)) * data.spread_error, _LEAST_MARGIN)
+    value, low, high, step = _estimate(data, starts, dimension, tolerance, margin)
+    wide, narrow = tolerance * math.exp(margin), tolerance * math.exp(-margin)
+    if step > max(wide - narrow, tolerance / _FEW_STEPS) and wide // step != narrow // step:
+        notes.append("The tolerance is near a whole number of the data's steps, where the entropy jumps.")
+        for tried in (wide, narrow):
+            with suppress(Refusal):
+                low, *_, high = sorted((low, high, *_estimate(data, starts, dimension, tried, _LEAST_MARGIN)[1:3]))
+    return value, low, high, tuple(notes)
+
+
+def _estimate(
+    data: Standardised, starts: Ints, dimension: int, tolerance: float, margin: float
+) -> tuple[float, float, float, float]:
+    """The entropy, the ends of its interval, and the least step between values."""
+    counts, runs, step = count_matches(data.values, starts, data.edges, dimension, tolerance, math.exp(margin))
     if runs < _FEWEST_RUNS:
         raise Refusal(f"this needs {_FEWEST_RUNS} runs of {dimension + 1} values with no gap, and there are {runs}")
     short, long, more_short, more_long = np.add.reduce(counts, axis=(1, 2)).tolist()
     if long == 0:
         raise Refusal(f"no two runs of {dimension + 1} values match. Give a wider tolerance or a smaller dimension")
-    value, change = math.log(short / long), more_short / short - more_long / long
-    slope = change / (2 * margin)
-    *_, variance, _, within = log_ratio_error(counts, min(max(slope, -_STEEP), _STEEP) * data.moves)
-    variance = max(variance, 1 / long - 1 / short)
-    half_width = quantile * math.sqrt(variance)
+    value, slope = math.log(short / long), (more_short / short - more_long / long) / (2 * margin)
+    variance, within = log_ratio_error(counts, min(max(slope, -_STEEP), _STEEP) * data.moves)
+    half_width = student(len(data.moves)) * math.sqrt(max(variance, 1 / long - 1 / short))
     # Runs that are close in time match too well, and a longer record would hold a smaller share of those.
-    low, high = value - half_width - max(within, 0), value + half_width - min(within, 0)
-    return value, max(low, 0.0), high, tuple(notes)
+    return value, max(value - half_width - max(within, 0), 0.0), value + half_width - min(within, 0), step

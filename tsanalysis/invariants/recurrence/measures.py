@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from tsanalysis.kernels.recurrences import Lines
 
 WITH_INTERVALS = ("rate", "determinism", "laminarity", "trapping_time")
-_FEWEST_LINES = 10
+# Where a smaller share of the blocks holds a long stay, their scatter does not show how rare those are.
+_FEWEST_WITH_STAYS = 0.75
 
 
 def possible_pairs(complete: np.ndarray, edges: Ints, theiler: int) -> Ints:
@@ -30,29 +31,26 @@ def possible_pairs(complete: np.ndarray, edges: Ints, theiler: int) -> Ints:
     return table
 
 
-def measures_of(lines: Lines, possible: Ints, itself: Ints, shortest: int) -> dict[str, Any]:
-    """The fields of the result. `itself` counts each block's points on the main diagonal, which is no line."""
-    points, others = lines.points, lines.points - np.diag(itself)
-    lengths = shortest + np.flatnonzero(lines.diagonals[shortest:])
+def measures_of(lines: Lines, possible: Ints, states: Ints, theiler: int, shortest: tuple[int, int]) -> dict[str, Any]:
+    """The fields of the result, from the pairs that are `possible` and the `states` of each block."""
+    # The main diagonal is no line.
+    points, others = lines.points, lines.points - np.diag(states) * (theiler == 0)
+    in_verticals, lengths = points - lines.off_verticals, shortest[0] + np.flatnonzero(lines.diagonals[shortest[0] :])
     found: dict[str, Any] = {
-        **_share("rate", points, possible),
-        **_share("determinism", others - lines.off_diagonals, others),
-        **_share("laminarity", points - lines.off_verticals, points),
+        **_share("rate", points, possible, states.sum()),
+        **_share("determinism", others - lines.off_diagonals, others, states.sum()),
+        **_share("laminarity", in_verticals, points, states.sum()),
+        **_trapping_time(in_verticals, lines.verticals, shortest[1]),
         "longest_line": int(np.flatnonzero(lines.diagonals).max(initial=0)),
         "longest_vertical": int(lines.longest_vertical),
     }
     if len(lengths):
         shares = lines.diagonals[lengths] / lines.diagonals[lengths].sum()
         found |= {"mean_line": float(shares @ lengths), "entropy": float(shares @ np.log(1 / shares))}
-    if lines.verticals.any():
-        found["trapping_time"] = time = float((points - lines.off_verticals).sum() / lines.verticals.sum())
-        if lines.verticals.sum() >= _FEWEST_LINES:
-            down, up = _log_margins(points - lines.off_verticals, lines.verticals)
-            found |= {"trapping_time_low": time * math.exp(-down), "trapping_time_high": time * math.exp(up)}
     return found
 
 
-def _share(name: str, part: Ints, whole: Ints) -> dict[str, float]:
+def _share(name: str, part: Ints, whole: Ints, states: int) -> dict[str, float]:
     """A share and its interval, which is found for the log of its odds and so stays between 0 and 1."""
     some, total = int(part.sum()), int(whole.sum())
     if not total:
@@ -61,16 +59,28 @@ def _share(name: str, part: Ints, whole: Ints) -> dict[str, float]:
         down, up = _log_margins(part, whole - part)
         low, high = some / (some + (total - some) * math.exp(down)), some / (some + (total - some) * math.exp(-up))
     else:
-        # No exception among so many pairs, each of which stands in the plot twice.
-        unseen = 1 - 0.1 ** (2 / total)
+        # No exception was seen. Each pair stands in the plot twice, and pairs that share a state are not independent.
+        unseen = 1 - 0.1 ** (1 / min(total / 2, int(states)))
         low, high = (1 - unseen, 1.0) if some else (0.0, unseen)
     return {name: some / total, f"{name}_low": low, f"{name}_high": high}
+
+
+def _trapping_time(points: Ints, lines: Ints, shortest: int) -> dict[str, float]:
+    """The interval is found for what lines have beyond the shortest length, which a few long stays can decide."""
+    if not lines.any():
+        return {}
+    time, beyond = float(points.sum() / lines.sum()), points - shortest * lines
+    if min(np.count_nonzero(beyond.sum(axis=axis)) for axis in (0, 1)) < _FEWEST_WITH_STAYS * len(lines):
+        return {"trapping_time": time}
+    down, up = _log_margins(beyond, lines)
+    low, high = (shortest + (time - shortest) * math.exp(margin) for margin in (-down, up))
+    return {"trapping_time": time, "trapping_time_low": low, "trapping_time_high": high}
 
 
 def _log_margins(above: Ints, below: Ints) -> tuple[float, float]:
     """How far the interval of the log of a ratio reaches down and up."""
     folded = np.array([np.triu(table) + np.tril(table, -1).T for table in (above, below)], dtype=float)
     with interpreted():
-        *_, variance, _, within = log_ratio_error(folded, np.zeros(len(above)))
+        variance, within = log_ratio_error(folded, np.zeros(len(above)))
     half_width = student(len(above)) * math.sqrt(variance)
     return half_width + max(within, 0), half_width - min(within, 0)

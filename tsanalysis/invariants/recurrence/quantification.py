@@ -22,7 +22,7 @@ from tsanalysis.space.state_space import completed
 
 _FEWEST_VALUES, _FEWEST_STATES = 30, 20
 _FEWEST_BLOCKS, _MOST_BLOCKS, _BLOCK = 6, 16, 100
-_FEWEST_FOR_INTERVALS = 100
+_FEWEST_FOR_INTERVALS = 500
 # With more gaps than this to a state, the lines that they cut bias the measures by more than their sampling error.
 _MOST_CUTS = 0.002
 _UNEQUAL_SPREADS = 5
@@ -141,8 +141,8 @@ def _quantified(space: Reconstruction, radius: float | None, shortest: tuple[int
     cell = -(-size // MOST_CELLS)
     lines = find_lines(states.T, float(np.clip(radius / unit, 1e-150, 1e150)), theiler, shortest, edges, cell)
 
-    itself = np.add.reduceat(complete, edges[:-1]) * (theiler == 0)
-    measures = measures_of(lines, possible_pairs(complete, edges, theiler), itself, shortest[0])
+    in_blocks = np.add.reduceat(complete, edges[:-1])
+    measures = measures_of(lines, possible_pairs(complete, edges, theiler), in_blocks, theiler, shortest)
     notes = _withhold(measures, complete)
     in_cells = np.add.reduceat(complete, np.arange(0, size, cell))
     (start, origin), in_cells = time_axis(series), np.where(in_cells, in_cells, np.nan)
@@ -175,7 +175,7 @@ def _withhold(measures: dict[str, Any], complete: np.ndarray) -> tuple[str, ...]
         names = WITH_INTERVALS
         notes.append(f"Intervals need at least {_FEWEST_FOR_INTERVALS} states, and there are {states}.")
     if not measures["longest_line"]:
-        names = WITH_INTERVALS[1:] if not names else names
+        names = names or WITH_INTERVALS[1:]
         notes.append("No two states are this close. Give a larger radius, or none.")
     elif measures["rate"] > 0.5:
         notes.append("Most pairs of states recur at this radius, so the lines say little of the dynamics.")
