@@ -103,7 +103,9 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     measure, lengths = FAMILIES[options.family]
-    print("Per cent of the intervals that hold the truth, and after a slash of the records that got one, unless all did.")
+    print(
+        "Per cent of the intervals that hold the truth, and after a slash of the records that got one, unless all did."
+    )
     for name, rows in coverage(measure, lengths, options.runs, options.seed).items():
         print(f"\n| {name} |", " | ".join(f"{length:,}" for length in lengths), "|")
         for process, cells in rows.items():

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import time
 import tracemalloc
 from pathlib import Path
 
@@ -12,7 +11,7 @@ sys.path.append(str(Path(__file__).parents[2]))
 
 import kedm
 import numpy as np
-from timing import seconds_once
+from timing import least_times
 
 import tsanalysis as ts
 from tests.coupling.coupled_maps import logistic_chain
@@ -20,16 +19,6 @@ from tests.coupling.coupled_maps import logistic_chain
 SIZES, DRAWS = [100, 500, 2000, 4900], 20
 # kEDM has no Theiler window and no test.
 EQUAL = {"delay": 1, "theiler": 0, "surrogates": 0}
-
-
-def least_times(*works, repeats=3):
-    """The least wall and CPU seconds of each. They take turns, so that all meet the same load."""
-    times = np.empty((repeats, len(works), 2))
-    for repeat in range(repeats):
-        for place, work in enumerate(works):
-            start = time.process_time()
-            times[repeat, place] = seconds_once(work), time.process_time() - start
-    return times.min(axis=0)
 
 
 def compare(what, ours, theirs):

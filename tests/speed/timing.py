@@ -7,6 +7,8 @@ import time
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 
 def seconds(work, repeats=3):
     """The least wall time of `work()` after one call that fills the caches."""
@@ -19,6 +21,16 @@ def seconds_once(work):
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
+
+
+def least_times(*works, repeats=3):
+    """The least wall and CPU seconds of each. They take turns, so that all meet the same load."""
+    times = np.empty((repeats, len(works), 2))
+    for repeat in range(repeats):
+        for place, work in enumerate(works):
+            start = time.process_time()
+            times[repeat, place] = seconds_once(work), time.process_time() - start
+    return times.min(axis=0)
 
 
 @cache

@@ -71,7 +71,9 @@ def count_matches(
 
 
 @deferred_kernel
-def _sorted_runs(values: Floats, starts: Ints, order: Ints, edges: Ints, dimension: int) -> tuple[Floats, Ints, int, float]:
+def _sorted_runs(
+    values: Floats, starts: Ints, order: Ints, edges: Ints, dimension: int
+) -> tuple[Floats, Ints, int, float]:
     """A column for each run, by block and then by first value; where each block begins; the runs' number; the step."""
     block_of, firsts, block = np.empty(len(starts), np.int64), np.zeros(len(edges), np.int64), 0
     for run in range(len(starts)):

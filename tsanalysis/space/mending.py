@@ -40,15 +40,11 @@ def mend(series: Series) -> Mended:
     values, notes = standardise(series.values), []
     if is_wrapped(values):
         values = standardise(unwrapped(values))
-        notes.append(
-            "The values jump from one end of their range to the other, as an angle does, so its sine was used."
-        )
+        notes.append("The values jump from one end of their range to the other, as an angle does, so its sine was used.")
     clean = _without_glitches(_without_glitches(values))
     if (count := np.count_nonzero(np.abs(clean - values) > 0)) and not is_constant(clean):
         values = standardise(clean)
-        notes.append(
-            f"{duration(count, 'spike')} with no like in the record {'was' if count == 1 else 'were'} removed."
-        )
+        notes.append(f"{duration(count, 'spike')} with no like in the record {'was' if count == 1 else 'were'} removed.")
     fit = _Trial.of(values)
     if fit and (drift := _drift(fit)):
         share = spread(fit.values - drift.values) / spread(drift.values)
@@ -78,9 +74,7 @@ def _without_glitches(values: Floats) -> Floats:
     theirs, times = values[found], times[suspects]
     usual = np.median(theirs, axis=1)
     scatter = np.median(np.abs(theirs - usual[:, None]), axis=1)
-    doubt = np.maximum(
-        np.maximum(scatter, np.quantile(scatter, 0.85)), np.maximum(distances[:, 2] / 2.5, resolution(values))
-    )
+    doubt = np.maximum(np.maximum(scatter, np.quantile(scatter, 0.85)), np.maximum(distances[:, 2] / 2.5, resolution(values)))
     # The second nearest, since an analogue may have a spike of its own.
     excess = np.sort(np.abs(theirs - values[times, None]), axis=1)[:, 1]
     glitch = excess > np.maximum(5 * doubt, max(0.25, 4 * np.quantile(excess, 0.94)))
