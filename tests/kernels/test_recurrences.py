@@ -17,7 +17,7 @@ def in_cells(matrix, starts):
     return np.add.reduceat(np.add.reduceat(matrix.astype(int), starts, axis=0), starts, axis=1)
 
 
-# Sizes on either side of a word and of a chunk; radii at which lines are rare, and at which they cross every block.
+# Sizes on either side of a word; radii at which lines are rare, and at which they cross every block.
 @pytest.mark.parametrize(
     ("size", "dimension", "radius", "theiler", "shortest", "gaps"),
     [
@@ -33,7 +33,7 @@ def test_lines_match_those_of_the_whole_matrix(size, dimension, radius, theiler,
     columns = np.array([autoregression(0.9, n=size, seed=seed) for seed in range(dimension)])
     columns[-1, gaps] = np.nan
     edges, cell = np.array([0, 1, 7, size // 2, size - 2, size]), 5
-    found = find_lines(columns, radius, theiler, shortest, edges, cell)
+    found = find_lines(columns.T, radius, theiler, shortest, edges, cell)
 
     near = cdist(columns.T, columns.T) < radius
     allowed = (np.abs(np.subtract.outer(np.arange(size), np.arange(size))) > theiler) | (theiler == 0)

@@ -10,10 +10,9 @@ from numba.extending import intrinsic
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.threads import map_threads
 from tsanalysis.kernels.compiled import kernel
+from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, bits_less, floats, matrix, routine
 
 _WORD = 64
-# So many squared distances stay in the fastest cache.
-_CHUNK = 8 * _WORD
 _ONE, _LAST_BIT = np.uint64(1), np.uint64(_WORD - 1)
 
 
@@ -35,17 +34,15 @@ class Lines:
     picture: Ints
 
 
-def find_lines(
-    columns: Floats, radius: float, theiler: int, shortest: tuple[int, int], edges: Ints, cell: int
-) -> Lines:
-    """`columns` has a row for each coordinate, with NaN at gaps. States recur if they are closer than the radius.
+def find_lines(states: Floats, radius: float, theiler: int, shortest: tuple[int, int], edges: Ints, cell: int) -> Lines:
+    """`states` has a row for each sample, with NaN at gaps. They recur if they are closer than the radius.
 
     `shortest` is the least length of a diagonal and of a vertical line, `edges` bound the blocks, and a cell of the
     picture is `cell` states wide. With a `theiler` of 0 the main diagonal counts, except as a diagonal line.
     """
-    size, blocks = columns.shape[1], len(edges) - 1
-    padded = np.full((len(columns), (size // _WORD + 1) * _WORD), np.nan)
-    padded[:, :size] = columns
+    size, blocks = len(states), len(edges) - 1
+    padded = np.full(((size // _WORD + 1) * _WORD, states.shape[1]), np.nan)
+    padded[:size] = states
     block_of, side = np.repeat(np.arange(blocks, dtype=np.uint8), np.diff(edges)), -(-size // cell)
     tables = np.zeros((blocks, 4, blocks), np.int64)
 
@@ -53,18 +50,14 @@ def find_lines(
         start, stop = edges[block : block + 2]
         lengths, heads, tails = np.zeros((3, size + 1), np.int64)
         strip, table = np.zeros(((stop - 1) // cell - start // cell + 1, side), np.int64), tables[block].copy()
-        bits, work = np.zeros((2, padded.shape[1] // _WORD + 1), np.uint64), np.zeros((2, size + 1), np.int64)
+        bits, work = np.zeros((2, len(padded) // _WORD + 1), np.uint64), np.zeros((2, size + 1), np.int64)
         settings = (start, stop, min(theiler, size), *shortest, cell)
         found = (lengths, heads, tails, table, strip)
-        longest = _scan(padded, radius * radius, settings, block_of, (np.empty(_CHUNK), bits, work), found)
+        longest = _scan(padded, radius * radius, settings, block_of, (bits, work), found)
         tables[block] = table
         return lengths, heads, tails, strip, longest
 
-    diagonals, carried, picture = (
-        np.zeros(size + 1, np.int64),
-        np.zeros(size + 1, np.int64),
-        np.zeros((side, side), int),
-    )
+    (diagonals, carried), picture = np.zeros((2, size + 1), np.int64), np.zeros((side, side), np.int64)
     parts = map_threads(scan, range(blocks))
     for block, (lengths, heads, tails, strip, _) in enumerate(parts):
         # Join the lines that cross from one block of rows to the next.
@@ -87,44 +80,53 @@ def _lowest_bit(_context: Any, word: Any) -> Any:
     return word(word), lambda _, builder, __, arguments: builder.cttz(arguments[0], cgutils.false_bit)
 
 
-@kernel
-def _mark_row(columns: Floats, row: int, limit: float, squares: Floats, bits: np.ndarray) -> None:
-    """Set the bit of each state whose squared distance from this one is under the limit."""
-    for first in range(0, columns.shape[1], _CHUNK):
-        count, last = min(_CHUNK, columns.shape[1] - first), len(columns) - 1
-        for axis in range(last):
-            own = columns[axis, row]
-            if axis:
-                for place in range(count):
-                    squares[place] += (columns[axis, np.uint64(first + place)] - own) ** 2
-            else:
-                for place in range(count):
-                    squares[place] = (columns[0, np.uint64(first + place)] - own) ** 2
-        own = columns[last, row]
-        for begin in range(0, count, _WORD):
-            word = np.uint64(0)
-            for bit in range(min(_WORD, count - begin)):
-                square = squares[np.uint64(begin + bit)] + (columns[last, np.uint64(first + begin + bit)] - own) ** 2
-                word |= np.uint64(square < limit) << np.uint64(bit)
-            bits[(first + begin) // _WORD] = word
+@routine
+def _mark_row(states: Matrix, own: Floats, limit: float, bits: np.ndarray) -> None:
+    """Set the bit of each state whose squared distance from `own` is under the limit.
+
+    Four sums go side by side, so that none waits on its own last step.
+    """
+    for word in range(len(states) * LANES // _WORD):
+        marks = np.uint64(0)
+        for place in range(0, _WORD, 4 * LANES):
+            run = np.uint64((word * _WORD + place) // LANES)
+            first = second = third = fourth = 0.0
+            for axis in range(len(own)):
+                first += _square(states[run, axis] - own[axis])
+                second += _square(states[run + np.uint64(1), axis] - own[axis])
+                third += _square(states[run + np.uint64(2), axis] - own[axis])
+                fourth += _square(states[run + np.uint64(3), axis] - own[axis])
+            marks |= bits_less(first, limit) << np.uint64(place)
+            marks |= bits_less(second, limit) << np.uint64(place + LANES)
+            marks |= bits_less(third, limit) << np.uint64(place + 2 * LANES)
+            marks |= bits_less(fourth, limit) << np.uint64(place + 3 * LANES)
+        bits[word] = marks
+
+
+@routine
+def _square(value: Lanes) -> Lanes:
+    return value * value
 
 
 @kernel
-def _scan(columns: Floats, limit: float, settings: tuple, block_of: np.ndarray, scratch: tuple, found: tuple) -> int:
+def _scan(points: Floats, limit: float, settings: tuple, block_of: np.ndarray, scratch: tuple, found: tuple) -> int:
     """Rows `start` to `stop`. The plot is symmetric, so the runs along a row are the vertical lines.
 
     A diagonal line that touches the first row goes to `heads`, and one that touches the last to `tails`, by its
     distance from the main diagonal. Returns the longest vertical line.
     """
     start, stop, theiler, least_diagonal, least_vertical, cell = settings
-    squares, bits, work = scratch
+    bits, work = scratch
     lengths, heads, tails, table, strip = found
-    size, words, began, cover, longest = len(block_of), columns.shape[1] // _WORD, work[0], work[1], 0
-    for place in range(len(squares)):
-        squares[place] = 0.0
+    size, words, began, cover, longest = len(block_of), len(points) // _WORD, work[0], work[1], 0
+    states = matrix(len(points) // LANES, points.shape[1])
+    values = floats(states)
+    for column in range(len(points)):
+        for axis in range(points.shape[1]):
+            values[column // LANES, axis, column % LANES] = points[column, axis]
     for row in range(start, stop):
         now, before = bits[row % 2], bits[1 - row % 2]
-        _mark_row(columns, row, limit, squares, now)
+        _mark_row(states, points[row], limit, now)
         if theiler:
             for column in range(max(row - theiler, 0), min(row + theiler + 1, size)):
                 bit = (now[column // _WORD] >> np.uint64(column % _WORD)) & _ONE

@@ -139,7 +139,7 @@ def _quantified(space: Reconstruction, radius: float | None, shortest: tuple[int
     blocks = min(max(len(space.times) // _BLOCK, _FEWEST_BLOCKS), _MOST_BLOCKS)
     edges = np.r_[space.times[np.arange(blocks) * len(space.times) // blocks] - first, size]
     cell = -(-size // MOST_CELLS)
-    lines = find_lines(states.T, float(np.clip(radius / unit, 1e-150, 1e150)), theiler, shortest, edges, cell)
+    lines = find_lines(states, float(np.clip(radius / unit, 1e-150, 1e150)), theiler, shortest, edges, cell)
 
     in_blocks = np.add.reduceat(complete, edges[:-1])
     measures = measures_of(lines, possible_pairs(complete, edges, theiler), in_blocks, theiler, shortest)
