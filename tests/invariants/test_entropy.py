@@ -51,6 +51,13 @@ def test_multiscale_entropy_of_white_noise_falls_as_theory_says():
     assert found.values[0] == ts.sample_entropy(WHITE).value
 
 
+def test_the_interval_holds_either_start_of_means_that_keep_step_with_a_cycle():
+    # Means of whole swings cancel. Those that straddle two swings follow their random heights.
+    swings = np.outer(WHITE[:300], [1, 1, -1, -1]).ravel()
+    in_step, across = (ts.multiscale_entropy(each, scales=[4]) for each in (swings, swings[2:]))
+    assert in_step.values[0] == 0 < 1 < across.values[0] < in_step.high[0]
+
+
 def test_a_scale_with_too_few_means_has_no_value():
     found = ts.multiscale_entropy(WHITE[:500], scales=[8, 2])
     assert np.isnan(found.values).tolist() == [False, True]

@@ -112,14 +112,15 @@ def entropies():
 
 
 def analysis():
-    """CPU time within an analysis whose other tools have run. The first has to load its kernels, as a command does."""
+    """CPU time within an analysis whose other tools have run. Each has to load its kernels, as in a command."""
     from tsanalysis.report.figures import images
     from tsanalysis.study.study import Study
     from tsanalysis.study.tools import TOOLS
 
     names = ("recurrence", "sample_entropy", "multiscale_entropy", "permutation_entropy")
     ours, study = [tool for tool in TOOLS if tool.name in names], Study.of(reference_values())
-    images(study.result(next(tool for tool in TOOLS if tool.name == "false_neighbours")).to_dict())
+    others = [study.result(tool) for tool in TOOLS if tool not in ours]
+    images(others[0].to_dict())
     print("| In an analysis of 17,500 samples | CPU time |\n|---|---|")
     for tool in ours:
         start = time.process_time()

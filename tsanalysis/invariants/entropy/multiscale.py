@@ -1,6 +1,7 @@
 """Sample entropy of the means of ever longer stretches."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 
@@ -76,9 +77,22 @@ def _listed(scales: int | Iterable[int]) -> Ints:
 def _at_scale(
     data: Standardised, scale: int, dimension: int, tolerance: float
 ) -> tuple[float, float, float, tuple[str, ...]]:
-    """A mean that touches a gap is a gap, because the mean of fewer values would scatter more."""
-    count = len(data.values) // scale
-    means = data.values[: count * scale].reshape(count, scale).mean(axis=1)
-    if (whole := np.count_nonzero(np.isfinite(means))) < FEWEST_VALUES:
+    """The entropy of means that start at the first sample. The interval also allows for another start."""
+    means = _means(data, scale, 0)
+    if (whole := np.count_nonzero(np.isfinite(means.values))) < FEWEST_VALUES:
         raise Refusal(f"this needs at least {FEWEST_VALUES} means with no gap, and there are {whole}")
-    return entropy_of(data._replace(values=means, edges=data.edges // scale), dimension, tolerance)
+    value, low, high, notes = entropy_of(means, dimension, tolerance)
+    if scale > 1:
+        # Means that keep step with a cycle see one phase of it for longer than a block, so blocks cannot show this.
+        with suppress(Refusal):
+            shifted, *ends, _ = entropy_of(_means(data, scale, scale // 2), dimension, tolerance)
+            if not low <= shifted <= high:
+                low, high = min(low, *ends), max(high, *ends)
+    return value, low, high, notes
+
+
+def _means(data: Standardised, scale: int, first: int) -> Standardised:
+    """A mean that touches a gap is a gap, because the mean of fewer values would scatter more."""
+    count = (len(data.values) - first) // scale
+    means = data.values[first : first + count * scale].reshape(count, scale).mean(axis=1)
+    return data._replace(values=means, edges=data.edges // scale)
