@@ -53,7 +53,7 @@ def find_lines(states: Floats, radius: float, theiler: int, shortest: tuple[int,
         bits, work = np.zeros((2, len(padded) // _WORD + 1), np.uint64), np.zeros((2, size + 1), np.int64)
         settings = (start, stop, min(theiler, size), *shortest, cell)
         found = (lengths, heads, tails, table, strip)
-        longest = _scan(padded, radius * radius, settings, block_of, (bits, work), found)
+        longest = _scan(padded, float(radius * radius), settings, block_of, (bits, work), found)
         tables[block] = table
         return lengths, heads, tails, strip, longest
 

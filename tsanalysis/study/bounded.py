@@ -12,7 +12,7 @@ from tsanalysis.study.study import Study
 
 # From here on, other tools load the compiler anyway.
 _FEWEST_COMPILED = 500
-_SCALES = (2, 5, 10)
+_SCALES = (5, 10)
 # Some fifty turns, at four delays to a turn, are as many as the picture can show apart.
 _DELAYS_SHOWN, _FEWEST_SHOWN, _MOST_SHOWN = 200, 800, 4000
 _DIMENSION_OF_NOISE = 3
@@ -29,7 +29,7 @@ def uncompiled_on_a_census(estimator: Callable[..., Result]) -> Callable[[Study]
 
 
 def few_scales(study: Study) -> Result:
-    """Multiscale entropy without scale 1, which is the sample entropy and costs more than all the others."""
+    """Multiscale entropy without the small scales, which cost the most. Scale 1 is the sample entropy."""
     return _too_short(study, MultiscaleEntropy) or multiscale_entropy(study.settled, scales=_SCALES)
 
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.thinning import stratified
-from tsanalysis.kernels.distances import distances
 
 _RATE = 0.05
 _MOST_STATES = 400
@@ -19,7 +18,9 @@ def choose_radius(states: Floats, times: Ints, theiler: int) -> float:
     It lies midway between two distances that occur, so that rounding decides no pair of tied values.
     """
     times = stratified(times, _MOST_STATES)
-    apart = np.sort(distances(states[times], states[times])[times[:, None] + theiler < times])
+    # `kernels.distances` would import scipy.spatial, which takes an analysis longer than the whole plot does.
+    squares = sum(np.subtract.outer(axis, axis) ** 2 for axis in states[times].T)
+    apart = np.sqrt(np.sort(np.asarray(squares)[times[:, None] + theiler < times]))
     if not apart.any():
         return _LEAST_SHARE * float(np.nanmax(states) - np.nanmin(states))
     wanted = max(apart[int(_RATE * len(apart))], _LEAST_SHARE * apart[int(_WIDE * len(apart))])

@@ -43,7 +43,7 @@ def draw(data: Data, ax: Axes) -> None:
     ax.errorbar(entropy, complexity, upwards, across, "o", color=RED, label=f"series, {PERCENT} intervals")
     ax.set_xlabel("permutation entropy")
     ax.set_ylabel("statistical complexity")
-    ax.legend(loc="upper left")
+    ax.legend(loc="lower center")
 
 
 def edges_of_plane(patterns: int) -> tuple[Floats, Floats]:
