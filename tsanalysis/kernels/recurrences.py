@@ -3,17 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numba.extending
 import numpy as np
-from numba.core import cgutils
-from numba.extending import intrinsic
+from llvmlite import ir
+from numba.core import cgutils, types
 
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.threads import map_threads
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, bits_less, floats, matrix, routine
+from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, floats, matrix, routine
 
 _WORD = 64
 _ONE, _LAST_BIT = np.uint64(1), np.uint64(_WORD - 1)
+# Numba's annotation would have callers pass the first argument, which the compiler supplies.
+_intrinsic: Any = numba.extending.intrinsic
 
 
 @dataclass(frozen=True)
@@ -74,10 +77,21 @@ def find_lines(states: Floats, radius: float, theiler: int, shortest: tuple[int,
     return Lines(diagonals, longest, points, off_diagonals + off_diagonals.T, off_verticals, verticals, picture)
 
 
-@intrinsic
+@_intrinsic
 def _lowest_bit(_context: Any, word: Any) -> Any:
     """The place of the lowest set bit, in one instruction."""
     return word(word), lambda _, builder, __, arguments: builder.cttz(arguments[0], cgutils.false_bit)
+
+
+@_intrinsic
+def _bits_under(_context: Any, squares: Lanes, limit: Any) -> Any:
+    """A word whose lowest bits say which lanes are under the limit."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(_WORD))
+
+    return types.uint64(squares, squares), emit
 
 
 @routine
@@ -92,20 +106,15 @@ def _mark_row(states: Matrix, own: Floats, limit: float, bits: np.ndarray) -> No
             run = np.uint64((word * _WORD + place) // LANES)
             first = second = third = fourth = 0.0
             for axis in range(len(own)):
-                first += _square(states[run, axis] - own[axis])
-                second += _square(states[run + np.uint64(1), axis] - own[axis])
-                third += _square(states[run + np.uint64(2), axis] - own[axis])
-                fourth += _square(states[run + np.uint64(3), axis] - own[axis])
-            marks |= bits_less(first, limit) << np.uint64(place)
-            marks |= bits_less(second, limit) << np.uint64(place + LANES)
-            marks |= bits_less(third, limit) << np.uint64(place + 2 * LANES)
-            marks |= bits_less(fourth, limit) << np.uint64(place + 3 * LANES)
+                one, two = states[run, axis] - own[axis], states[run + np.uint64(1), axis] - own[axis]
+                first, second = first + one * one, second + two * two
+                one, two = states[run + np.uint64(2), axis] - own[axis], states[run + np.uint64(3), axis] - own[axis]
+                third, fourth = third + one * one, fourth + two * two
+            marks |= _bits_under(first, limit) << np.uint64(place)
+            marks |= _bits_under(second, limit) << np.uint64(place + LANES)
+            marks |= _bits_under(third, limit) << np.uint64(place + 2 * LANES)
+            marks |= _bits_under(fourth, limit) << np.uint64(place + 3 * LANES)
         bits[word] = marks
-
-
-@routine
-def _square(value: Lanes) -> Lanes:
-    return value * value
 
 
 @kernel
@@ -119,8 +128,8 @@ def _scan(points: Floats, limit: float, settings: tuple, block_of: np.ndarray, s
     bits, work = scratch
     lengths, heads, tails, table, strip = found
     size, words, began, cover, longest = len(block_of), len(points) // _WORD, work[0], work[1], 0
-    states = matrix(len(points) // LANES, points.shape[1])
-    values = floats(states)
+    states: Matrix = matrix(len(points) // LANES, points.shape[1])  # type: ignore[call-arg]
+    values: Floats = floats(states)  # type: ignore[call-arg]
     for column in range(len(points)):
         for axis in range(points.shape[1]):
             values[column // LANES, axis, column % LANES] = points[column, axis]

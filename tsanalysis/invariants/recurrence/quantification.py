@@ -134,7 +134,7 @@ def _quantified(space: Reconstruction, radius: float | None, shortest: tuple[int
     # A power of two keeps squares from overflowing, and rounds nothing.
     unit = 2.0 ** (np.frexp(max(np.nanmax(np.abs(column.values)) for column in space.record.sites[0]))[1] - 1)
     states = replace(space, transforms=(Transform(size=unit),) * space.width).at(np.arange(first, last + 1))
-    complete, size = np.isfinite(states).all(axis=1), len(states)
+    complete, size = np.isfinite(states.sum(axis=1)), len(states)
     radius = float(radius or unit * choose_radius(states, space.times - first, theiler))
     blocks = min(max(len(space.times) // _BLOCK, _FEWEST_BLOCKS), _MOST_BLOCKS)
     edges = np.r_[space.times[np.arange(blocks) * len(space.times) // blocks] - first, size]
@@ -165,7 +165,8 @@ def _quantified(space: Reconstruction, radius: float | None, shortest: tuple[int
 def _withhold(measures: dict[str, Any], complete: np.ndarray) -> tuple[str, ...]:
     """Take out the intervals that would mislead, and say why."""
     states, cuts = np.count_nonzero(complete), len(runs_of(~complete)[0])
-    names, notes = WITH_INTERVALS[:0], []
+    names: tuple[str, ...] = ()
+    notes = []
     if cuts > _MOST_CUTS * states:
         names = WITH_INTERVALS[1:]
         notes.append(f"Lines are cut at {cuts:,} gap(s), so their measures are too low, and have no interval.")

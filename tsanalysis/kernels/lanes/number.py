@@ -158,16 +158,6 @@ def any_less(typing: Any, left: Lanes, right: Lanes) -> Any:
     return types.boolean(_LANES, _LANES), emit
 
 
-@intrinsic
-def bits_less(typing: Any, left: Lanes, right: Lanes) -> Any:
-    """A word whose lowest bits say in which lanes `left < right`."""
-
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.zext(builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(LANES)), ir.IntType(64))
-
-    return types.uint64(_LANES, _LANES), emit
-
-
 @lower_cast(types.Float, _LanesType)
 @lower_cast(types.Integer, _LanesType)
 def _copy_to_lanes(context: Any, builder: Any, given: Any, _: Any, value: Any) -> Any:
