@@ -128,8 +128,8 @@ def _scan(points: Floats, limit: float, settings: tuple, block_of: np.ndarray, s
     bits, work = scratch
     lengths, heads, tails, table, strip = found
     size, words, began, cover, longest = len(block_of), len(points) // _WORD, work[0], work[1], 0
-    states: Matrix = matrix(len(points) // LANES, points.shape[1])  # type: ignore[call-arg]
-    values: Floats = floats(states)  # type: ignore[call-arg]
+    states: Matrix = matrix(len(points) // LANES, points.shape[1])
+    values: Floats = floats(states)
     for column in range(len(points)):
         for axis in range(points.shape[1]):
             values[column // LANES, axis, column % LANES] = points[column, axis]

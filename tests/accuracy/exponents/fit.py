@@ -37,7 +37,7 @@ def padded(weights, rows):
     return [torch.tensor(np.array(column), dtype=torch.float32) for column in columns]
 
 
-def fit_member(member, tensors, steps=1500, rate=0.004, decay=0.5, thinning=0.1):
+def fit_member(member, tensors, steps=1500, rate=0.004, decay=0.5, thinning=0.1, blur=0.3):
     inputs, levels, kinds, heard_in, truth = tensors
     context = 2 * SUMMARY + 5
     sizes = {"alone": (inputs.shape[2], 2 + SUMMARY), "beside": (inputs.shape[2] + 2 + context, 2 + SUMMARY)}
@@ -57,7 +57,9 @@ def fit_member(member, tensors, steps=1500, rate=0.004, decay=0.5, thinning=0.1)
         batch = torch.randint(len(truth), (BATCH,))
         last_round = torch.multinomial(torch.tensor([0.15, 0.25, 0.1, 0.5]), BATCH, replacement=True)
         heard = kinds[batch] * (heard_in[batch] <= last_round[:, None])[..., None]
-        level, scales, odds, _ = weighing.answer(weights, member, inputs[batch], levels[batch], heard, torch, rectify)
+        # Blurred alike for all of a record's estimates, so that they can be compared but the system not recognised.
+        given = inputs[batch] + blur * torch.randn(BATCH, 1, inputs.shape[2]) * (inputs[batch] != 0)
+        level, scales, odds, _ = weighing.answer(weights, member, given, levels[batch], heard, torch, rectify)
         known = truth[batch].isfinite()
         miss = truth[batch].nan_to_num() - level
         scale = torch.where(miss < 0, scales[:, 0], scales[:, 1]).exp()

@@ -38,8 +38,8 @@ class Lyapunov(Estimate, kind="lyapunov"):
 
 def alone(result: Lyapunov, value: float, low: float, high: float) -> Lyapunov:
     """With this largest exponent as its whole spectrum."""
-    ends = {"spectrum_low": np.array([low]), "spectrum_high": np.array([high])}
-    return replace(result, value=value, low=low, high=high, spectrum=np.array([value]), **ends)
+    spectrum, lows, highs = np.array([[value], [low], [high]])
+    return replace(result, value=value, low=low, high=high, spectrum=spectrum, spectrum_low=lows, spectrum_high=highs)
 
 
 def noted(result: Lyapunov, note: str) -> Lyapunov:
