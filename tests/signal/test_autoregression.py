@@ -20,3 +20,10 @@ def test_scores_peak_at_the_true_order_and_cover_the_same_values_despite_gaps():
     scores = scores_by_order(values, 6)
     assert np.argmax(np.nansum(scores, axis=1)) in (2, 3)
     assert (np.isnan(scores) == np.isnan(values)).all()
+
+
+@pytest.mark.parametrize("n", [11, 25, 60, 400])
+def test_short_walks_in_any_units_get_the_order_of_statsmodels(n):
+    for walk in np.random.default_rng(n).standard_normal((5, n)).cumsum(axis=1):
+        theirs = ar_select_order(walk, min(n // 5, 12), ic="aic").ar_lags or ()
+        assert order_by_aic(walk) == order_by_aic(1e-7 * walk + 1) == len(theirs)

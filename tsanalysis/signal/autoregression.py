@@ -1,18 +1,16 @@
 """Linear fits of a series on its own past. `fixed` holds regressors that depend on time alone, a constant first."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from tsanalysis.core.lags import complete_times, lag_table, lagged
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.core.transform import Transform, usual_transforms
+from tsanalysis.core.transform import Transform, standardise, usual_transforms
 from tsanalysis.signal.regression import backed_off, least_squares, left_out_scores
 
 _MOST_JUDGED = 5000
-# Above this length statsmodels' import and its search would cost more than a whole forecast.
-_MOST_FOR_STATSMODELS = 500
+_MOST_FOR_FEW_LAGS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,20 +48,21 @@ def scores_by_order(
 
 
 def order_by_aic(states: Floats) -> int:
-    """By statsmodels where it can be used, and by the same criterion for gappy or long series."""
-    most = min(int(np.isfinite(states).sum()) // 5, 12 if len(states) <= _MOST_FOR_STATSMODELS else 30)
-    if len(states) > _MOST_FOR_STATSMODELS or np.isnan(states).any() or not most:
+    """The order that statsmodels' `ar_select_order` picks, without its slow import, and also where there are gaps."""
+    most = min(int(np.isfinite(states).sum()) // 5, 12 if len(states) <= _MOST_FOR_FEW_LAGS else 30)
+    if len(states) > _MOST_FOR_FEW_LAGS or np.isnan(states).any():
         return order_on_complete_rows(states, most)
-    from statsmodels.tsa.ar_model import ar_select_order
-
-    with warnings.catch_warnings(action="ignore"):  # A series that repeats exactly has no error to take the log of.
-        return len(ar_select_order(states, most, ic="aic").ar_lags or ())
+    return _least_aic(standardise(states), most)
 
 
 def order_on_complete_rows(states: Floats, most: int) -> int:
     """The order of least AIC, up to `most` or to what the gaps leave rows for."""
     while most and len(complete_times(states, range(most + 1))) < 3 * (most + 1):
         most -= 1
+    return _least_aic(states, most)
+
+
+def _least_aic(states: Floats, most: int) -> int:
     rows = np.column_stack([states, _design(states, most)])[complete_times(states, range(most + 1))]
     gram = rows.T @ rows
     root = np.linalg.cholesky(gram[1:, 1:] + 1e-10 * len(rows) * np.eye(most + 1))

@@ -176,10 +176,10 @@ class _Search:
 
 
 def _corrected(pairs: list[Link], level: float) -> tuple[Link, ...]:
-    from scipy.stats import false_discovery_control
+    from statsmodels.stats.multitest import fdrcorrection
 
     tested = [link for link in pairs if link.p_value is not None]
-    q_values = dict(zip(tested, false_discovery_control([link.p_value for link in tested]).tolist(), strict=True))
+    q_values = dict(zip(tested, fdrcorrection([link.p_value for link in tested])[1].tolist(), strict=True))
 
     def judged(link: Link, q_value: float) -> Link:
         linked = q_value <= level
