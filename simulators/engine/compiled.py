@@ -1,6 +1,6 @@
 """How the integrators are compiled, and how they call a system's code.
 
-The cache has a twin in tsanalysis/kernels/compiled.py, since neither package may import the other.
+The cache has a twin in tsanalysis/kernels/machine_code.py, since neither package may import the other.
 """
 
 import pickle

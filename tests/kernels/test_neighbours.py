@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tsanalysis.kernels.distances import nearest_apart
 from tsanalysis.kernels.neighbours import NeighbourTree
 
 
@@ -25,6 +26,7 @@ def test_tree_matches_a_full_search(n, dimension, count, theiler, ties):
     np.testing.assert_array_equal(found, naive(points, times, count, theiler))
     true_distances = np.linalg.norm(points[np.searchsorted(times, found)] - points[:, None], axis=2)
     np.testing.assert_allclose(distances, np.where(found < 0, np.inf, true_distances))
+    np.testing.assert_array_equal(nearest_apart(points, times, points, times, count, theiler), (found, distances))
 
 
 def test_without_times_a_point_finds_itself():

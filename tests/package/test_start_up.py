@@ -1,12 +1,14 @@
 import subprocess
 import sys
+from ast import literal_eval
+from pathlib import Path
 
 import pytest
 
 import simulators
 import tsanalysis
 
-HELP = """
+LOADED = """
 import sys
 from tsanalysis.cli.main import main
 main(sys.argv[1:], standalone_mode=False)
@@ -16,9 +18,15 @@ print({"numpy", "scipy", "numba", "pandas", "matplotlib", "sklearn", "sympy"} & 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["analyse", "--help"]])
 def test_help_loads_no_numerical_library(arguments):
-    output = subprocess.check_output([sys.executable, "-c", HELP, *arguments], text=True)
+    output = subprocess.check_output([sys.executable, "-c", LOADED, *arguments], text=True)
     assert output.startswith("Usage:")
     assert output.endswith("set()\n")
+
+
+def test_a_census_is_analysed_without_the_compiler_or_pandas():
+    lynx = Path(__file__).parents[2] / "data" / "lynx.csv"
+    output = subprocess.check_output([sys.executable, "-c", LOADED, "analyse", lynx, "--no-report"], text=True)
+    assert literal_eval(output.splitlines()[-1]) == {"numpy", "scipy"}
 
 
 @pytest.mark.parametrize("package", [tsanalysis, simulators])

@@ -1,55 +1,42 @@
-"""How kernels are compiled and cached."""
+"""Kernels, which load the compiler only when they need it. That takes longer than all the loops of a census."""
 
-import pickle
+import sys
+import threading
 from collections.abc import Callable
-from contextlib import suppress
-from hashlib import sha256
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
-from numba.core.serialize import dumps
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-class _SealedCode(CompileResultCacheImpl):
-    """Machine code with a checksum, because loading damaged code can crash the process."""
-
-    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
-        code = dumps(super().reduce(compiled))
-        return sha256(code).digest(), code
-
-    def rebuild(self, context: Any, sealed: tuple[bytes, bytes]) -> Any:
-        checksum, code = sealed
-        if sha256(code).digest() != checksum:
-            raise ValueError("the cached code is damaged")
-        return super().rebuild(context, pickle.loads(code))
+# Python does about a million operations on array elements in a second.
+_MOST_IN_ONE_CALL, _MOST_IN_ONE_PROCESS = 30_000, 500_000
+_interpreted = 0
+_loading = threading.Lock()
 
 
-class _MendingCache(FunctionCache):
-    """Numba's cache, except that whatever cannot be read is compiled and stored again."""
+class _Kernel:
+    """Stands in for Numba's dispatcher until the first call."""
 
-    _impl_class = _SealedCode
+    def __init__(self, function: Callable[..., Any]) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self._dispatcher: Any = None
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # A damaged pickle can raise any error.
-            with suppress(OSError):
-                self.flush()
-            return None
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self._dispatcher or self._load())(*arguments, **keywords)
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # A full disk, or a damaged index that may not be replaced, costs only time.
-            super().save_overload(signature, compiled)
+    @property
+    def _numba_type_(self) -> Any:
+        """By this, Numba lets one kernel call another."""
+        return self._load()._numba_type_
 
+    def _load(self) -> Any:
+        with _loading:
+            if self._dispatcher is None:
+                from tsanalysis.kernels.machine_code import compile_on_call
 
-def with_cache(compiled: Any, function: Callable[..., Any]) -> Any:
-    """Keep the machine code of a Numba function on disk, if the installation or the user's cache is writable."""
-    with suppress(RuntimeError):
-        compiled._cache = _MendingCache(function)  # noqa: SLF001  Numba has no public way to choose the cache.
-    return compiled
+                self._dispatcher = compile_on_call(self.py_func)
+        return self._dispatcher
 
 
 def kernel(function: Function) -> Function:
@@ -58,4 +45,22 @@ def kernel(function: Function) -> Function:
     Arithmetic is never reordered or fused. With fast-math, fresh and cached code round differently, which breaks ties
     between neighbours differently and changes the run of a saved model.
     """
-    return cast(Function, with_cache(numba.njit(nogil=True, error_model="numpy")(function), function))
+    return cast(Function, _Kernel(function))
+
+
+def is_light(operations: int) -> bool:
+    """Whether Python would do this much work sooner than the compiler would load. If so, it is counted as done.
+
+    The answer depends on what ran before, so ask only for a kernel that gives the same bits when it is `interpreted`:
+    one that compares, adds, multiplies, divides and takes square roots, but takes no powers or logarithms.
+    """
+    global _interpreted
+    if "numba" in sys.modules or operations > min(_MOST_IN_ONE_CALL, _MOST_IN_ONE_PROCESS - _interpreted):
+        return False
+    _interpreted += operations
+    return True
+
+
+def interpreted(compiled: Function) -> Function:
+    """A kernel as plain Python."""
+    return cast(Function, cast(_Kernel, compiled).py_func)

@@ -23,6 +23,21 @@ def nearest_of(apart: Floats, count: int) -> Ints:
     return ranked[np.searchsorted(rows, np.arange(len(apart)))[:, None] + np.arange(count)]
 
 
+def nearest_apart(
+    points: Floats, times: Ints, library: Floats, library_times: Ints, count: int, theiler: int
+) -> tuple[Ints, Floats]:
+    """What a tree over the library would answer, to the last bit. The library's times ascend."""
+    squares = np.zeros((len(points), len(library) + count))
+    for own, others in zip(points.T, library.T, strict=True):
+        squares[:, : len(library)] += (others - own[:, None]) ** 2
+    # The spare columns stand in where candidates run out.
+    squares[:, len(library) :] = np.inf
+    squares[:, : len(library)][np.abs(times[:, None] - library_times) <= theiler] = np.inf
+    columns = nearest_of(squares, count)
+    least = np.take_along_axis(squares, columns, axis=1)
+    return np.where(least < np.inf, np.append(library_times, np.full(count, -1))[columns], -1), np.sqrt(least)
+
+
 def scan(points: Floats, library: Floats, count: int) -> Ints:
     """The rows of the library that are nearest to each point, with neither SciPy nor the compiler loaded."""
     return nearest_of((library**2).sum(axis=1) - 2 * points @ library.T, count)

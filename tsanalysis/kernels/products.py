@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsanalysis.core.series import Floats
-from tsanalysis.kernels.compiled import kernel
+from tsanalysis.kernels.compiled import interpreted, is_light, kernel
 
 _TINY = 1e-300
 
@@ -29,11 +29,18 @@ def carry_tangents(
     *chains, steps, rows, size = jacobians.shape
     frame = np.array(np.eye(size) if start is None else start, dtype=float, order="C", ndmin=2)
     flat = np.ascontiguousarray(jacobians.reshape(int(np.prod(chains)), steps, rows, size), dtype=float)
-    stretches, directions = np.empty((len(flat), steps, len(frame))), np.empty((len(flat), steps, size))
-    _carry(
-        flat, frame, np.ones(steps, dtype=bool) if linked is None else np.array(linked), least, stretches, directions
-    )
-    return Product(stretches.reshape(*chains, steps, len(frame)), directions.reshape(*chains, steps, size))
+    links = np.ones(steps, dtype=bool) if linked is None else np.array(linked)
+    count = len(frame)
+    lengths, directions = np.empty((len(flat), steps, count)), np.empty((len(flat), steps, size))
+    if is_light(steps * count * size * (2 * rows + 4 * count + 6)):
+        # With the chains along a last axis, each number in the kernel is an array, and one pass carries them all.
+        stacked, scratch = np.moveaxis(flat, 0, -1), np.empty((count + 1, size, len(flat)))
+        outputs = np.moveaxis(lengths, 0, -1), np.moveaxis(directions, 0, -1)
+        with np.errstate(all="ignore"):
+            interpreted(_carry)(stacked, frame, links, least, scratch, *outputs)
+    else:
+        _carry_each(flat, frame, links, least, np.empty((count + 1, size)), lengths, directions)
+    return Product(np.log(lengths).reshape(*chains, steps, count), directions.reshape(*chains, steps, size))
 
 
 def mean_growth(jacobians: Floats, count: int) -> Floats:
@@ -45,39 +52,59 @@ def mean_growth(jacobians: Floats, count: int) -> Floats:
 
 
 @kernel
-def _carry(
-    jacobians: Floats, start: Floats, linked: np.ndarray, least: float, stretches: Floats, directions: Floats
+def _carry_each(
+    chains: Floats,
+    start: Floats,
+    linked: np.ndarray,
+    least: float,
+    scratch: Floats,
+    lengths: Floats,
+    directions: Floats,
 ) -> None:
-    (count, size), given = start.shape, jacobians.shape[2]
-    frame, image = np.empty((count, size)), np.empty(size)
-    for chain in range(len(jacobians)):
-        for step in range(jacobians.shape[1]):
-            for vector in range(count):
+    for chain in range(len(chains)):
+        _carry(chains[chain], start, linked, least, scratch, lengths[chain], directions[chain])
+
+
+@kernel
+def _carry(
+    jacobians: Floats,
+    start: Floats,
+    linked: np.ndarray,
+    least: float,
+    scratch: Floats,
+    lengths: Floats,
+    directions: Floats,
+) -> None:
+    (count, size), given = start.shape, jacobians.shape[1]
+    frame, image = scratch, scratch[count]
+    for step in range(len(jacobians)):
+        for vector in range(count):
+            for row in range(size):
+                if step == 0 or not linked[step - 1]:
+                    frame[vector, row] = start[vector, row]
+                if vector == 0:
+                    directions[step, row] = frame[0, row]
+            for row in range(size):
+                total = least * frame[vector, row]
+                if row < given:
+                    for column in range(size):
+                        total += jacobians[step, row, column] * frame[vector, column]
+                else:
+                    total += frame[vector, row - 1]
+                image[row] = total
+            for turn in range(2 * vector):  # Twice, as rounding spoils one pass under a nearly singular Jacobian.
+                earlier, overlap = turn % vector, 0.0
                 for row in range(size):
-                    if step == 0 or not linked[step - 1]:
-                        frame[vector, row] = start[vector, row]
-                    if vector == 0:
-                        directions[chain, step, row] = frame[0, row]
+                    overlap += image[row] * frame[earlier, row]
                 for row in range(size):
-                    total = least * frame[vector, row]
-                    if row < given:
-                        for column in range(size):
-                            total += jacobians[chain, step, row, column] * frame[vector, column]
-                    else:
-                        total += frame[vector, row - 1]
-                    image[row] = total
-                for turn in range(2 * vector):  # Twice, as rounding spoils one pass under a nearly singular Jacobian.
-                    earlier, overlap = turn % vector, 0.0
-                    for row in range(size):
-                        overlap += image[row] * frame[earlier, row]
-                    for row in range(size):
-                        image[row] -= overlap * frame[earlier, row]
-                largest, square = _TINY, 0.0
-                for row in range(size):
-                    largest = max(largest, abs(image[row]))
-                for row in range(size):
-                    square += (image[row] / largest) ** 2
-                length = largest * np.sqrt(max(square, 1.0))
-                stretches[chain, step, vector] = np.log(length)
-                for row in range(size):
-                    frame[vector, row] = image[row] / length
+                    image[row] -= overlap * frame[earlier, row]
+            largest, square = _TINY, 0.0
+            for row in range(size):
+                largest = np.maximum(largest, abs(image[row]))
+            for row in range(size):
+                share = image[row] / largest
+                square += share * share
+            length = largest * np.sqrt(np.maximum(square, 1.0))
+            lengths[step, vector] = length
+            for row in range(size):
+                frame[vector, row] = image[row] / length

@@ -3,12 +3,21 @@
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.kernels.compiled import kernel
+from tsanalysis.kernels.compiled import interpreted, is_light, kernel
+
+
+def peaks(values: Floats, swing: float) -> Ints:
+    """The maxima that the finite `values` climb to, and then fall from, by more than `swing`. A tie gives its first."""
+    return (interpreted(_peaks) if is_light(3 * len(values)) else _peaks)(values, swing)
+
+
+def rises(values: Floats, margin: float) -> Ints:
+    """For each passage from below -`margin` to above `margin`, the last sample that is not above zero."""
+    return (interpreted(_rises) if is_light(3 * len(values)) else _rises)(values, margin)
 
 
 @kernel
-def peaks(values: Floats, swing: float) -> Ints:
-    """The maxima that the finite `values` climb to, and then fall from, by more than `swing`. A tie gives its first."""
+def _peaks(values: Floats, swing: float) -> Ints:
     found = np.empty(len(values) // 2 + 1, dtype=np.int64)
     count, top, bottom, climbing = 0, 0, 0, False
     for i in range(1, len(values)):
@@ -26,8 +35,7 @@ def peaks(values: Floats, swing: float) -> Ints:
 
 
 @kernel
-def rises(values: Floats, margin: float) -> Ints:
-    """For each passage from below -`margin` to above `margin`, the last sample that is not above zero."""
+def _rises(values: Floats, margin: float) -> Ints:
     found = np.empty(len(values) // 2 + 1, dtype=np.int64)
     count, last, armed = 0, 0, False
     for i in range(len(values)):

@@ -15,7 +15,7 @@ from tsanalysis.core.series import Coordinates, Floats, Ints, Series
 from tsanalysis.core.support import resolution
 from tsanalysis.core.thinning import stratified
 from tsanalysis.core.transform import Transform
-from tsanalysis.kernels.distances import scan
+from tsanalysis.kernels.distances import nearest_apart, scan
 
 if TYPE_CHECKING:
     from tsanalysis.kernels.neighbours import NeighbourTree
@@ -180,6 +180,9 @@ class Reconstruction:
 
     def neighbours(self, times: Ints, count: int, among: Ints | None = None, apart: int = 0) -> tuple[Ints, Floats]:
         """The times and distances of the nearest states outside the Theiler window; -1 and inf where they run out."""
+        if self.scanned and not apart:
+            among = self.times if among is None else among
+            return nearest_apart(self.at(times), times, self.at(among), among, count, self.theiler)
         return self.tree.query(self.at(times), count, times, self.theiler, apart, among)
 
     def within(self, times: Ints, radius: float) -> list[Ints]:

@@ -7,7 +7,6 @@ import numpy as np
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.invariants.lyapunov.courses import Course
 from tsanalysis.kernels.local_fits import closeness, fit_locally, principal_axes
-from tsanalysis.kernels.passes import closest_approach
 from tsanalysis.kernels.products import carry_tangents
 
 LEAST_STEPS = 40
@@ -72,6 +71,8 @@ def gather(course: Course, neighbours: int, most_steps: int) -> Neighbourhoods |
         return None
     found = np.column_stack([times, found])
     if across_flow:
+        from tsanalysis.kernels.passes import closest_approach  # It loads the compiler, which no census needs.
+
         points = space.states
         positions, before = closest_approach(points, points[times], found)
         _, after = closest_approach(points, points[times + stride], positions.clip(found - 1, found + 1) + stride)

@@ -23,6 +23,8 @@ FEWEST_CROSSINGS = 40
 _MOST_CROSSINGS = 1500
 _MOST_TESTED = 500
 _MOST_DIMENSIONS = 4
+# So few crossings do not repay the loading of a tree.
+_MOST_SCANNED = 300
 _LINEAR_LAGS = 8
 BLOCKS = 10
 # A rule this good is not worth improving on.
@@ -89,7 +91,9 @@ def _best_rule(sequence: Floats, return_time: float) -> Rule | None:
     observed = sequence[~np.isnan(sequence)]
     flattest, best = 0.03 if len(np.unique(observed)) < 0.9 * len(observed) else 1e-6, None
     for dimension in range(1, _MOST_DIMENSIONS + 1):
-        space = Reconstruction.of(sequence, theiler=dimension).embedded(dimension)
+        space = Reconstruction.of(sequence, theiler=dimension, scanned=len(sequence) <= _MOST_SCANNED).embedded(
+            dimension
+        )
         times = space.followed(1)
         if len(times) < max(FEWEST_CROSSINGS - 5, 20 * dimension):
             break
