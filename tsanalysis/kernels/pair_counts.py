@@ -11,6 +11,9 @@ _BINS = 64
 _DROPPED_BITS = 21
 _FIRST_BIN = (int(np.float32(1).view(np.int32)) >> _DROPPED_BITS) - (_BINS - 1)
 _NO_SIGN = 0x7FFFFFFF
+# Successive partners often share a cell, and the processor would wait on it. So they take turns among several tables,
+# which are padded to fall on different lines of its cache.
+_TABLES, _TABLE_SIZE = 4, _BINS * _BINS + 136
 
 # The upper edge of each bin.
 RADII: Floats = ((np.arange(1, _BINS, dtype=np.int32) + _FIRST_BIN) << _DROPPED_BITS).view(np.float32).astype(float)
@@ -30,11 +33,11 @@ def count_pairs(vectors: Floats, times: Ints, theiler: int, blocks: int) -> Ints
 
     def count_tile(tile: tuple[int, int]) -> None:
         first, second = tile
-        joint = np.zeros((len(columns) // 2, _BINS * _BINS), dtype=np.uint32)
-        gaps = np.empty(edges[second + 1] - edges[second], dtype=np.float32)
-        scratch = (gaps, gaps.view(np.int32), np.empty(len(gaps), np.int32), np.empty(len(gaps), np.uint16))
+        joint = np.zeros((len(columns) // 2, _TABLES * _TABLE_SIZE), dtype=np.uint32)
+        width = edges[second + 1] - edges[second]
+        scratch = (np.empty(width, np.int32), np.empty(width, np.uint16))
         _count(columns, first_partner, (*edges[first : first + 2], *edges[second : second + 2]), scratch, joint)
-        tables = joint.reshape(-1, _BINS, _BINS)
+        tables = joint.reshape(-1, _TABLES, _TABLE_SIZE)[..., : _BINS * _BINS].sum(axis=1).reshape(-1, _BINS, _BINS)
         counts[first, second, 0::2], counts[first, second, 1::2] = tables.sum(axis=2), tables.sum(axis=1)
 
     map_threads(count_tile, [(first, second) for first in range(blocks) for second in range(first, blocks)])
@@ -44,27 +47,30 @@ def count_pairs(vectors: Floats, times: Ints, theiler: int, blocks: int) -> Ints
 @kernel
 def _count(columns: np.ndarray, first_partner: Ints, tile: tuple, scratch: tuple, joint: np.ndarray) -> None:
     """Counting is the slow part, so each count records the bins of two dimensions at once."""
-    gaps, bits, widest, cells = scratch
+    widest, cells = scratch
     for row in range(tile[0], tile[1]):
         start = max(first_partner[row], tile[2])
-        size = tile[3] - start
+        size = max(tile[3] - start, 0)
         for partner in range(size):
             widest[partner] = 0
-            cells[partner] = 0
-        for axis in range(len(columns)):
-            own, others = columns[axis, row], columns[axis, start:]
+        for pair in range(len(joint)):
+            own, others = columns[2 * pair, row], columns[2 * pair, start:]
+            next_own, next_others = columns[2 * pair + 1, row], columns[2 * pair + 1, start:]
             for partner in range(size):
-                gaps[partner] = others[partner] - own
-            for partner in range(size):
-                number = np.int32(((bits[partner] & np.int32(_NO_SIGN)) >> np.int32(_DROPPED_BITS)) - _FIRST_BIN)
-                widest[partner] = max(widest[partner], min(number, np.int32(_BINS - 1)))
-                cells[partner] = np.uint16((cells[partner] & (_BINS - 1)) * _BINS + widest[partner])
-            if axis % 2:
-                table = joint[axis // 2]
-                # Successive partners often share a cell. Four distant ones keep the processor from waiting on it.
-                quarter = max(size, 0) // 4
-                for partner in range(quarter):
-                    for part in range(4):
-                        table[cells[np.uint64(partner + part * quarter)]] += np.uint32(1)
-                for partner in range(4 * quarter, size):
-                    table[cells[partner]] += np.uint32(1)
+                first = _wider(widest[partner], others[partner] - own)
+                second = _wider(first, next_others[partner] - next_own)
+                widest[partner], cells[partner] = second, np.uint16(first * _BINS + second)
+            table = joint[pair]
+            whole = size // _TABLES
+            for turn in range(whole):
+                for part in range(_TABLES):
+                    table[np.uint64(cells[np.uint64(turn * _TABLES + part)] + part * _TABLE_SIZE)] += np.uint32(1)
+            for partner in range(_TABLES * whole, size):
+                table[cells[partner]] += np.uint32(1)
+
+
+@kernel
+def _wider(so_far: np.int32, gap: np.float32) -> np.int32:
+    """The bin of the gap, or the one so far if that is higher."""
+    number = np.int32(((np.float32(gap).view(np.int32) & np.int32(_NO_SIGN)) >> np.int32(_DROPPED_BITS)) - _FIRST_BIN)
+    return max(so_far, min(number, np.int32(_BINS - 1)))
