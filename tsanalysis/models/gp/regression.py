@@ -35,8 +35,7 @@ class Regression:
     @classmethod
     def at(cls, inputs: Floats, target: Floats, logs: Floats) -> Self:
         """The process with these hyperparameters."""
-        covariance = _smooth_part(inputs, inputs, logs) + np.exp(logs[0]) * inputs @ inputs.T + 1
-        inverse, _ = _invert(covariance, np.exp(logs[2]))
+        inverse, _ = _invert(_covariances(inputs, inputs, logs), np.exp(logs[2]))
         return cls(inputs, target, logs, inverse, inverse @ target)
 
     @property
@@ -58,7 +57,7 @@ class Regression:
         """The mean and the variance of a new observation at each point."""
         linear, smooth = np.exp(self.logs[:2])
         cross = self._covariances(points)
-        doubt = 1 + linear * (points**2).sum(axis=1) + smooth - ((cross @ self.inverse) * cross).sum(axis=1)
+        doubt = 1 + linear * np.vecdot(points, points) + smooth - np.vecdot(cross @ self.inverse, cross)
         return cross @ self.weights, np.maximum(doubt, 0) + self.noise
 
     def gradients(self, points: Floats) -> Floats:
@@ -82,7 +81,7 @@ class Regression:
         return prior_gradients + self._gradients(points, self.inverse @ (self.target[:, None] - prior))
 
     def _covariances(self, points: Floats) -> Floats:
-        return _smooth_part(points, self.inputs, self.logs) + np.exp(self.logs[0]) * points @ self.inputs.T + 1
+        return _covariances(points, self.inputs, self.logs)
 
     def _gradients(self, points: Floats, weights: Floats) -> Floats:
         smooth = _smooth_part(points, self.inputs, self.logs)
@@ -100,13 +99,28 @@ def fit_regression(inputs: Floats, target: Floats) -> Regression:
     return Regression.at(inputs, target, _most_probable(inputs[rows], target[rows]))
 
 
+def _covariances(points: Floats, inputs: Floats, logs: Floats) -> Floats:
+    found = _smooth_part(points, inputs, logs)
+    found += _widened(np.exp(logs[0]) * points, 1) @ _widened(inputs, 1).T
+    return found
+
+
 def _smooth_part(points: Floats, inputs: Floats, logs: Floats) -> Floats:
     stretch = np.exp(logs[3:] / 2)
     left, right = points * stretch, inputs * stretch
-    exponent = left @ right.T
-    exponent -= 0.5 * (left**2).sum(axis=1)[:, None] - logs[1]
-    exponent -= 0.5 * (right**2).sum(axis=1)
+    exponent = (
+        _widened(left, logs[1] - np.vecdot(left, left) / 2, 1) @ _widened(right, 1, -np.vecdot(right, right) / 2).T
+    )
     return np.exp(np.maximum(exponent, -200, out=exponent), out=exponent)
+
+
+def _widened(rows: Floats, *columns: Floats | float) -> Floats:
+    """With further columns, by which a product of matrices adds terms that would each cost a pass over its result."""
+    wider = np.empty((len(rows), rows.shape[1] + len(columns)))
+    wider[:, : rows.shape[1]] = rows
+    for place, column in enumerate(columns, rows.shape[1]):
+        wider[:, place] = column
+    return wider
 
 
 def _invert(covariance: Floats, noise: float) -> tuple[Floats, float]:
@@ -125,8 +139,11 @@ def _most_probable(inputs: Floats, target: Floats) -> Floats:
     count, width = inputs.shape
     means = np.concatenate([_PRIOR_MEANS, np.full(width, _ROUGHNESS_MEAN)])
     precisions = np.concatenate([_PRIOR_SPREADS, np.full(width, _ROUGHNESS_SPREAD)]) ** -2
-    halved_squares = (-0.5 * (inputs.T[:, :, None] - inputs.T[:, None, :]) ** 2).reshape(width, -1)
-    products = inputs @ inputs.T
+    columns = np.ascontiguousarray(inputs.T)
+    halved_squares = columns[:, :, None] - columns[:, None, :]
+    halved_squares = np.square(halved_squares, out=halved_squares).reshape(width, -1)
+    halved_squares *= -0.5
+    products, powers = inputs @ inputs.T, np.vstack([np.ones(count), columns, columns**2])
     logs = np.concatenate([np.log([0.2, 1.0, 0.1]), np.full(width, np.log(0.7 / width))])
     best, best_score, step = logs, -np.inf, np.zeros_like(logs)
     for _ in range(_MOST_STEPS):
@@ -141,12 +158,14 @@ def _most_probable(inputs: Floats, target: Floats) -> Floats:
             continue
         best, best_score = logs, score
         # For each hyperparameter: the kernel's derivative times the weights, and its trace against the inverse.
-        bends = (halved_squares * smooth.ravel()).reshape(width, count, count)
-        moved = np.vstack([sizes[0] * products @ weights, smooth @ weights, sizes[2] * weights, bends @ weights])
+        # Expanding (u - v)² spares an array of every pair for each input.
+        sums = (powers * weights) @ smooth
+        bends = columns * sums[1 : width + 1] - (columns**2 * sums[0] + sums[width + 1 :]) / 2
+        moved = np.vstack([sizes[0] * (products @ weights), sums[0], sizes[2] * weights, bends])
         flat = inverse.ravel()
         traces = np.empty(len(logs))
-        traces[:3] = sizes[0] * products.ravel() @ flat, smooth.ravel() @ flat, sizes[2] * inverse.trace()
-        traces[3:] = sizes[3:] * (bends.reshape(width, -1) @ flat)
+        traces[:3] = sizes[0] * (products.ravel() @ flat), smooth.ravel() @ flat, sizes[2] * inverse.trace()
+        traces[3:] = sizes[3:] * (halved_squares @ (smooth.ravel() * flat))
         moved[3:] *= sizes[3:, None]
         slope = 0.5 * (moved @ weights - traces) - precisions * (logs - means)
         step = np.linalg.solve(0.5 * moved @ inverse @ moved.T + np.diag(precisions + 0.1), slope)
