@@ -15,6 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, NullFormat
 
 from tsanalysis.core.series import Series
 from tsanalysis.report import views
+from tsanalysis.report.plain_axis import PlainAxis
 from tsanalysis.report.style import literal
 from tsanalysis.report.views import Data
 
@@ -101,13 +102,15 @@ def _image(draw: Callable[[Data, Axes], None], data: Data, projection: str | Non
 def _spare_layout_work(ax: Axes) -> None:
     """Placing labels by measurement, and setting powers of ten as mathematics, take half the time of a figure."""
     ax.xaxis.set_label_coords(0.5, -0.115)
-    if ax.get_position().x0 < 0.2:
+    if at_the_left := ax.get_position().x0 < 0.2:
         ax.yaxis.set_label_coords(-0.115, 0.5)
     for axis in (ax.xaxis, ax.yaxis):
         low, high = sorted(axis.get_view_interval())
         if isinstance(axis.get_major_formatter(), LogFormatterSciNotation) and high > 20 * low:
             axis.set_major_formatter(FuncFormatter(_power_of_ten))
             axis.set_minor_formatter(NullFormatter())
+        if axis is ax.xaxis or at_the_left:
+            PlainAxis.stand_in_for(axis)
 
 
 def _power_of_ten(value: float, _position: int) -> str:
