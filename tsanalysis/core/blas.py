@@ -1,5 +1,7 @@
 """Keep linear algebra on one thread, where small matrices are fastest and results do not depend on the cores."""
 
+import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +11,12 @@ from typing import Any
 _lock = threading.Lock()
 _users = 0
 _limit: Any = None
+
+
+def start_no_blas_threads() -> None:
+    """For a process that runs only this package. OpenBLAS starts its threads as it loads, and they spin while idle."""
+    if "numpy" not in sys.modules:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @cache

@@ -1,6 +1,8 @@
 """Draw figures in a second process while the first goes on computing. matplotlib cannot use a second thread."""
 
+import gc
 import json
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +25,10 @@ class BackgroundDrawing:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        """End the process, whatever it is doing."""
         self._process.kill()
         self._sender.shutdown()
         with suppress(OSError), self._process:
@@ -40,13 +46,12 @@ class BackgroundDrawing:
 
 
 def _serve() -> None:
-    import gc
-
     gc.set_threshold(100_000)
     from tsanalysis.report.figures import images
 
     json.dump({name: images(data) for name, data in map(json.loads, sys.stdin)}, sys.stdout)
-    gc.freeze()
+    sys.stdout.flush()
+    os._exit(0)  # The command waits for this process, which has nothing to tidy up.
 
 
 if __name__ == "__main__":

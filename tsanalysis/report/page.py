@@ -3,15 +3,15 @@
 import platform
 from collections.abc import Sequence
 from functools import cache
-from importlib import metadata
-from typing import Any
-
-import jinja2
+from typing import TYPE_CHECKING, Any
 
 from tsanalysis.core.phrases import number
 from tsanalysis.report import views
 from tsanalysis.report.style import sentence
 from tsanalysis.report.views import Data
+
+if TYPE_CHECKING:
+    import jinja2
 
 _LIBRARIES = ("tsanalysis", "numpy", "scipy", "numba", "pandas", "scikit-learn", "statsmodels", "nolds", "matplotlib")
 
@@ -19,6 +19,13 @@ _LIBRARIES = ("tsanalysis", "numpy", "scipy", "numba", "pandas", "scikit-learn",
 def render(template: str, **context: Any) -> str:
     """Fill a template of `templates/`. Pages extend base.html, which marks them as this program's."""
     return _environment().get_template(template).render(versions=versions, **context)
+
+
+def prepare(template: str) -> None:
+    """Do the part of `render` that needs no data, which is most of its time."""
+    versions()
+    for name in (template, "base.html", "macros.html"):
+        _environment().get_template(name)
 
 
 def render_results(title: str, finding: str, results: Sequence[Data], *, command: str | None = None) -> str:
@@ -69,6 +76,8 @@ def _setting(name: str, value: Any) -> str:
 @cache
 def versions() -> dict[str, str]:
     """The versions of Python and of the libraries behind the numbers."""
+    from importlib import metadata
+
     found = {"Python": platform.python_version()}
     for library in _LIBRARIES:
         try:
@@ -89,7 +98,9 @@ def _cell(value: Any) -> str:
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def _environment() -> "jinja2.Environment":
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("tsanalysis.report"),
         autoescape=True,

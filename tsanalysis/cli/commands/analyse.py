@@ -1,12 +1,16 @@
 """`tsanalysis analyse`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from tsanalysis.cli.options import READING, company_options, reading_options, worker_options
 from tsanalysis.cli.repeat import command_line
+from tsanalysis.core.blas import start_no_blas_threads
+
+if TYPE_CHECKING:
+    from tsanalysis.report.background import BackgroundDrawing
 
 
 @click.command("analyse")
@@ -43,12 +47,14 @@ def command(
     series give a summary table and an index page, and the same command goes on with an interrupted run. The index of
     one file also shows the links among its series.
     """
+    start_no_blas_threads()
+    # Started before anything is loaded here, so that the two processes load their libraries side by side.
+    drawing = _start_drawing(not no_report and len(files) == 1)
     from tsanalysis.cli.company import read_roles
     from tsanalysis.core.files import page_path
     from tsanalysis.reading.found import without_empty
     from tsanalysis.reading.options import Options
     from tsanalysis.reading.read import usable
-    from tsanalysis.runs.batch.folder import BatchFolder
     from tsanalysis.runs.batch.inputs import Files, batch_inputs, is_one_table
     from tsanalysis.runs.runner import worker_count
     from tsanalysis.study.settings import checked_settings
@@ -65,16 +71,26 @@ def command(
     if not isinstance(inputs, Files) and len(without_empty(inputs)) == 1:
         (series,) = usable(without_empty(inputs), files[0])
         page = page_path(output, stem)
-        _run_one(
-            series, settings | (roles.company(series) if roles else {}), None if no_report else page, again, as_json
-        )
+        settings |= roles.company(series) if roles else {}
+        _run_one(series, settings, None if no_report else page, again, as_json, drawing)
     else:
+        if drawing:
+            drawing.stop()
         from tsanalysis.cli.batch import run_batch
+        from tsanalysis.runs.batch.folder import BatchFolder
 
         target = output or f"{stem}-report.html"
         folder = None if no_report and output is None else BatchFolder.at(target, stem, again, html=not no_report)
         together = len(files) == 1 and is_one_table(files[0])
         run_batch(inputs, settings, folder, again, as_json, roles, together, jobs=jobs, scheduler=scheduler)
+
+
+def _start_drawing(wanted: bool) -> "BackgroundDrawing | None":
+    """A process for the figures, if there is a core for it. It ends with the command."""
+    from tsanalysis.core.threads import thread_count
+    from tsanalysis.report.background import BackgroundDrawing
+
+    return click.get_current_context().with_resource(BackgroundDrawing()) if wanted and thread_count() > 1 else None
 
 
 def _stem(files: tuple[str, ...]) -> str:
@@ -86,11 +102,18 @@ def _stem(files: tuple[str, ...]) -> str:
     return real_path(files[0]).name if is_folder(files[0]) else source_stem(files[0])
 
 
-def _run_one(series: Any, settings: dict[str, Any], page: Path | None, again: str, as_json: bool) -> None:
+def _run_one(
+    series: Any,
+    settings: dict[str, Any],
+    page: Path | None,
+    again: str,
+    as_json: bool,
+    drawing: "BackgroundDrawing | None",
+) -> None:
     from tsanalysis.cli.single import analyse_and_report
     from tsanalysis.report.terminal import analysis_text
 
-    data = analyse_and_report(series, settings, page, again)
+    data = analyse_and_report(series, settings, page, again, drawing)
     if as_json:
         from tsanalysis.cli.batch import print_json
 
