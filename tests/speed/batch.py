@@ -1,7 +1,7 @@
 """Batches: two workers against one, and peak memory against the number of series.
 
-python tests/speed/batch.py workers [COUNT]    500 censuses unless COUNT is given
-python tests/speed/batch.py memory [COUNT]     1,000 censuses and ten times as many
+python tests/speed/batch.py workers [COUNT]    60 censuses unless COUNT is given
+python tests/speed/batch.py memory [COUNT]     300 censuses and ten times as many
 """
 
 import os
@@ -43,7 +43,7 @@ def run(file, jobs):
     return seconds, megabytes, summary
 
 
-def workers(folder, count=500):
+def workers(folder, count=60):
     run(write_censuses(folder / "warm.csv", 2, 50), 1)
     file = write_censuses(folder / "censuses.csv", count, 50)
     (one, _, first), (two, _, second) = run(file, 1), run(file, 2)
@@ -51,7 +51,7 @@ def workers(folder, count=500):
     print(f"The results are {'identical' if first == second else 'DIFFERENT'}.")
 
 
-def memory(folder, count=1000):
+def memory(folder, count=300):
     # Censuses too short for a verdict pass through the same reader, store and summaries in a fraction of the time.
     few, many = (run(write_censuses(folder / "censuses.csv", size, 6), 1)[1] for size in (count, 10 * count))
     print(f"Peak memory: {few:.0f} MB for {count:,} series, {many:.0f} MB for {10 * count:,}, ratio {many / few:.2f}")

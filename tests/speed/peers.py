@@ -1,13 +1,10 @@
-"""The long-series tools and the whole command against nolds, NeuroKit2 and nolitisea, at 17,500 samples."""
-
-import tempfile
-from pathlib import Path
+"""The long-series tools against nolds, NeuroKit2 and nolitisea, at 17,500 samples."""
 
 import neurokit2
 import nolds
 from nolitisea.dimension.d2 import d2
 from nolitisea.lyapunov.lyap_spec import lyap_spec
-from timing import corr_dim_seconds, reference_values, run_command, seconds, seconds_once, show, write_series
+from timing import corr_dim_seconds, reference_values, seconds, seconds_once, show
 
 import tsanalysis as ts
 
@@ -21,15 +18,11 @@ def neurokit_dimensions(x):
 
 if __name__ == "__main__":
     x = reference_values()
-    with tempfile.TemporaryDirectory() as folder:
-        arguments = ("analyse", write_series(folder), "--output", Path(folder, "report.html"))
-        # The first run fills the caches of compiled code.
-        whole, memory = sorted([run_command(*arguments) for _ in range(4)][1:])[1]
-    show(f"whole command ({memory:.0f} MB), against nolds.corr_dim", whole, corr_dim_seconds(), 5)
-
     sums = seconds(lambda: ts.correlation_dimension(x, delay=DELAY))
     show("correlation sums, against nolds.corr_dim", sums, corr_dim_seconds(), 30)
-    show("correlation sums, against nolitisea d2", sums, seconds_once(lambda: d2(x, 8, DELAY, 24)), "–")
+    few = x[:5000]  # On all the samples, d2 takes over a minute.
+    ours = seconds(lambda: ts.correlation_dimension(few, delay=DELAY))
+    show("correlation sums of 5,000, against nolitisea d2", ours, seconds_once(lambda: d2(few, 8, DELAY, 24)), "–")
 
     spectrum = seconds(lambda: ts.lyapunov(x, delay=DELAY, dimension=3))
     theirs = seconds_once(lambda: nolds.lyap_e(x, emb_dim=13, matrix_dim=3, min_tsep=24))

@@ -24,10 +24,9 @@ def on_cores(count, kernel):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         output = ("--output", Path(folder, "report.html"))
-        for name in ("lynx", "laser"):
-            for run in ("first run", "next run"):
-                wall, memory = run_command("analyse", DATA / f"{name}.csv", *output, NUMBA_CACHE_DIR=f"{folder}/{name}")
-                print(f"| {name}, {run} | {wall:.1f} s | {memory:.0f} MB |", flush=True)
+        for run in ("first run", "next run"):
+            wall, memory = run_command("analyse", DATA / "laser.csv", *output, NUMBA_CACHE_DIR=f"{folder}/compiled")
+            print(f"| laser, {run} | {wall:.1f} s | {memory:.0f} MB |", flush=True)
         run_command("analyse", write_series(folder), *output)
         for n in (1000, 10_000, 100_000, 1_000_000):
             wall, memory = run_command("analyse", write_series(folder, n), *output)

@@ -31,7 +31,9 @@ def reference_values(n=17_500):
 
 @cache
 def corr_dim_seconds():
-    """The yardstick: one nolds.corr_dim call on 17,500 samples."""
+    """The yardstick: one nolds.corr_dim call on 17,500 samples. `everything.py` times it once for all its scripts."""
+    if "CORR_DIM_SECONDS" in os.environ:
+        return float(os.environ["CORR_DIM_SECONDS"])
     import nolds
 
     values = reference_values()
@@ -44,9 +46,12 @@ def show(what, ours, theirs, target):
 
 
 def run_command(*arguments, **environment):
-    """The wall time and the peak memory in MB of `tsanalysis ARGUMENTS` as a process of its own."""
+    """The wall time and the peak memory in MB of `tsanalysis ARGUMENTS` as a process of its own.
+
+    The peak is never below this process's own so far, which a child inherits.
+    """
     start = time.perf_counter()
-    command = [sys.executable, "-m", "tsanalysis", *map(str, arguments)]
+    command = [sys.executable, "-P", "-m", "tsanalysis", *map(str, arguments)]
     process = subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     errors = process.stderr.read()
     _, status, usage = os.wait4(process.pid, 0)
@@ -56,6 +61,9 @@ def run_command(*arguments, **environment):
 
 def write_series(folder, n=17_500):
     """The reference series as a CSV file."""
-    path = Path(folder, f"series-{n}.csv")
-    path.write_text("x\n" + "\n".join(f"{value:.10g}" for value in reference_values(n)))
+    path, values = Path(folder, f"series-{n}.csv"), reference_values(n)
+    with path.open("w") as file:
+        file.write("x\n")
+        for start in range(0, n, 100_000):
+            file.writelines(map("{:.10g}\n".format, values[start : start + 100_000].tolist()))
     return path
