@@ -32,3 +32,14 @@ def test_a_census_is_analysed_without_the_compiler_or_pandas():
 @pytest.mark.parametrize("package", [tsanalysis, simulators])
 def test_every_public_name_loads_and_is_documented(package):
     assert [name for name in package.__all__ if not getattr(package, name).__doc__] == []
+
+
+def test_deferred_parts_of_numpy_stay_unloaded_under_scipy_and_still_work():
+    code = """
+import sys
+from tsanalysis.cli.start_up import defer_unused_numpy
+defer_unused_numpy()
+import numpy, scipy.linalg, scipy.special
+print("numpy.f2py.crackfortran" in sys.modules, numpy.testing.assert_equal(1, 1), callable(numpy.f2py.run_main))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False None True\n"

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Self
@@ -33,6 +34,10 @@ class BackgroundDrawing:
         self._sender.shutdown()
         with suppress(OSError), self._process:
             pass
+
+    def hold_until(self, event: threading.Event) -> None:
+        """Draw nothing more until this is set, which must happen before the process is stopped."""
+        self._sender.submit(event.wait)
 
     def submit(self, name: str, data: Data) -> None:
         """Queue one result's plain-dict form."""

@@ -104,13 +104,16 @@ def analyse(
 
 
 def run_tools(
-    study: Study, progress: Progress | None = None, finished: Callable[[Tool, Result], None] | None = None
+    study: Study,
+    progress: Progress | None = None,
+    finished: Callable[[Tool, Result], None] | None = None,
+    sources: Mapping[Tool, Callable[[], Result]] | None = None,
 ) -> Analysis:
-    """`analyse`, handing each result to `finished` as soon as it is known."""
+    """`analyse`, handing each result to `finished` as soon as it is known. Some may come from `sources`."""
     if progress:
         progress("starting", 0, len(tools.TOOLS))
     for done, tool in enumerate(sorted(tools.TOOLS, key=lambda tool: tool.slow), 1):
-        result = study.result(tool)
+        result = study.result(tool, (sources or {}).get(tool))
         if finished:
             finished(tool, result)
         if progress:

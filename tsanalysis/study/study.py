@@ -38,10 +38,10 @@ class Study:
         """These settings, as keyword arguments."""
         return {name: getattr(self.settings, name) for name in names}
 
-    def result(self, tool: "Tool") -> Result:
-        """What the tool finds."""
+    def result(self, tool: "Tool", source: Callable[[], Result] | None = None) -> Result:
+        """What the tool finds. A `source` hands that over, where it was computed elsewhere."""
         with serial_blas():
-            return self.record.keep((tool, self.settings, self.company), lambda: tool.run(self))
+            return self.record.keep((tool, self.settings, self.company), source or (lambda: tool.run(self)))
 
 
 @dataclass(frozen=True)

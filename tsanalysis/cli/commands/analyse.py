@@ -7,6 +7,7 @@ import click
 
 from tsanalysis.cli.options import READING, company_options, reading_options, worker_options
 from tsanalysis.cli.repeat import command_line
+from tsanalysis.cli.start_up import defer_unused_numpy
 from tsanalysis.core.blas import start_no_blas_threads
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def command(
     start_no_blas_threads()
     # Started before anything is loaded here, so that the two processes load their libraries side by side.
     drawing = _start_drawing(not no_report and len(files) == 1)
+    defer_unused_numpy()
     from tsanalysis.cli.company import read_roles
     from tsanalysis.core.files import page_path
     from tsanalysis.reading.found import without_empty
