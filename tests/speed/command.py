@@ -1,7 +1,7 @@
 """The whole `analyse` command, with its report.
 
 python tests/speed/command.py lynx        against commit 21523be, which needs this repository's history
-python tests/speed/command.py memory      ten million samples from a CSV file
+python tests/speed/command.py memory      ten million samples; from an npy file, as a CSV file takes a minute longer
 python tests/speed/command.py yardstick   17,500 samples, against one nolds.corr_dim call
 """
 
@@ -15,7 +15,8 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from timing import corr_dim_seconds, run_command, show, write_series
+import numpy as np
+from timing import corr_dim_seconds, reference_values, run_command, show, write_series
 
 ROOT = Path(__file__).parents[2]
 EARLIER = "21523be"
@@ -50,7 +51,8 @@ def lynx(folder, ours):
 
 
 def memory(folder, ours):
-    wall, peak = analyse(write_series(folder, 10**7), ours, ours / "a")
+    np.save(folder / "long.npy", reference_values(10**7))
+    wall, peak = analyse(folder / "long.npy", ours, ours / "a")
     print(f"| 10,000,000 samples | {wall:.0f} s | {peak:,.0f} MB | | under 4,000 MB |", flush=True)
 
 

@@ -60,7 +60,8 @@ def attractor(series: SeriesLike, *, step: float | None = None, delay: int | Non
     if complete.sum() < _LEAST_POINTS:
         return Attractor(name=series.name, unit=series.unit, reason=str(too_few_states(complete.sum(), _LEAST_POINTS)))
     # The end of the record is furthest from any transient. One empty row is enough to mark a gap.
-    points = np.where(complete[:, None], points, np.nan)[complete | np.r_[False, complete[:-1]]][-_MOST_POINTS:]
+    shown = np.flatnonzero(complete | np.r_[False, complete[:-1]])[-_MOST_POINTS:]
+    points = np.where(complete[shown, None], points[shown], np.nan)
     smooth = delay > 2 or len(points) < 200
     return Attractor(name=series.name, points=points, smooth=smooth, unit=series.unit, settings={"delay": delay})
 

@@ -8,9 +8,13 @@ from tsanalysis.core.blas import serial_blas
 from tsanalysis.core.record import Record, as_record
 from tsanalysis.core.result import Result
 from tsanalysis.core.series import SeriesLike
+from tsanalysis.core.threads import limit_threads, thread_count
 from tsanalysis.models.company.sites import Company
 from tsanalysis.study.settings import Settings
 from tsanalysis.verdict.evidence import settled
+
+# A thread may hold some twenty arrays as long as the series, so the threads of a very long one are few.
+_MOST_SAMPLES_IN_THREADS = 12_000_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,8 @@ class Study:
 
     def result(self, tool: "Tool", source: Callable[[], Result] | None = None) -> Result:
         """What the tool finds. A `source` hands that over, where it was computed elsewhere."""
-        with serial_blas():
+        room = max(_MOST_SAMPLES_IN_THREADS // max(len(self.record.series), 1), 1)
+        with serial_blas(), limit_threads(min(thread_count(), room)):
             return self.record.keep((tool, self.settings, self.company), source or (lambda: tool.run(self)))
 
 

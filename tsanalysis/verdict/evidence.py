@@ -53,13 +53,15 @@ class Evidence:
 
 def gather(record: Record, settings: Settings) -> Evidence:
     """The record must have passed the screens."""
-    series, views = record.series, views_of(record.series.values)
+    series = record.series
     long = series.observed >= LONG_SERIES
     findings: Measures = {}
     maps = largest = state = None
     if settings.method == "long" or (settings.method == "auto" and long):
         given = settings.delay, settings.dimension, settings.theiler, settings.neighbours
         largest, state = largest_exponent(settled(record), *given), regime(record)
+    views = views_of(series.values)  # Only now, as the search for the exponent is the peak of a long series' memory.
+    if largest is not None and state is not None:
         findings |= prefixed("orbits", orbit_measures(largest, state, views.fine.stride * series.step))
     if settings.method != "long" and not neighbours_tell(largest, state):
         maps = fit_maps(record, 2 if long else 4, settings.seed, settings.dimension, settings.delay)

@@ -134,6 +134,8 @@ class Swings:
 def _waves(order: float, multiples: np.ndarray, times: Floats) -> np.ndarray:
     """A row of cosine plus i sine for each multiple, at times that are parts of the record's length."""
     turn = np.exp(1j * np.pi * order * times)
+    if multiples[-1] == 1:
+        return turn[None]
     return np.cumprod(np.broadcast_to(turn, (multiples[-1], len(times))), axis=0)[multiples - 1]
 
 
