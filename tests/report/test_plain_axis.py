@@ -13,6 +13,7 @@ STYLES = {
     "offset": lambda ax: ax.set(xlim=(1e7, 1e7 + 1)),
     "named": lambda ax: ax.set_xticks([1, 5], ["one", "five"], rotation=30),
     "bare": lambda ax: ax.set_yticks([]),
+    "both sides": lambda ax: ax.tick_params(top=True, right=True, labeltop=True),
 }
 
 

@@ -1,7 +1,6 @@
 """Draw a result's plain-dict form on given axes, or as SVG for a page."""
 
 import base64
-import io
 import textwrap
 import threading
 import warnings
@@ -9,7 +8,6 @@ from collections.abc import Callable
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, NullFormatter
 
@@ -17,6 +15,7 @@ from tsanalysis.core.series import Series
 from tsanalysis.report import views
 from tsanalysis.report.plain_axis import PlainAxis
 from tsanalysis.report.style import literal
+from tsanalysis.report.svg import svg_of
 from tsanalysis.report.views import Data
 
 _SIZE = (6.4, 3.6)
@@ -93,10 +92,7 @@ def _image(draw: Callable[[Data, Axes], None], data: Data, projection: str | Non
             return None
         if projection is None:
             _spare_layout_work(ax)
-        buffer = io.BytesIO()
-        figure.set_dpi(150)
-        FigureCanvasSVG(figure).print_svg(buffer, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+        return "data:image/svg+xml;base64," + base64.b64encode(svg_of(figure, dpi=150)).decode()
 
 
 def _spare_layout_work(ax: Axes) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.backend_bases import RendererBase
 
 
@@ -33,11 +33,17 @@ class PlainAxis(Artist):
             if not len(places):
                 continue
             (tick,), labels = ticks(1), formatter.format_ticks(places)  # type: ignore[arg-type]
-            for shown in np.flatnonzero(self._is_in_view(places)):
-                tick.update_position(places[shown])
-                tick.label1.set_text(labels[shown])
-                tick.label2.set_text(labels[shown])
-                tick.draw(renderer)
+            shown = np.flatnonzero(self._is_in_view(places))
+            for number in shown:
+                tick.update_position(places[number])
+                tick.label1.set_text(labels[number])
+                tick.label2.set_text(labels[number])
+                for part in (tick.gridline, tick.label1, tick.label2):
+                    part.draw(renderer)
+            for side, marks in enumerate((tick.tick1line, tick.tick2line)):
+                along, across = np.asarray(places)[shown], np.full(len(shown), side)
+                marks.set_data((along, across) if isinstance(axis, XAxis) else (across, along))
+                marks.draw(renderer)
         axis.label.draw(renderer)
 
     def _is_in_view(self, places: np.ndarray) -> np.ndarray:
