@@ -28,9 +28,9 @@ def svg_of(figure: Figure, dpi: int) -> bytes:
     """What `savefig` would write, with any rasterised part at this resolution. The figure is of no use afterwards."""
     FigureCanvasSVG(figure)
     figure.set_dpi(_POINTS_PER_INCH)
-    inches, text = figure.get_size_inches(), io.StringIO()
-    vectors = _Renderer(*(inches * _POINTS_PER_INCH), text, image_dpi=dpi, metadata=NO_METADATA)
-    renderer = MixedModeRenderer(figure, *inches, dpi, vectors)
+    (width, height), text = figure.get_size_inches(), io.StringIO()
+    vectors = _Renderer(width * _POINTS_PER_INCH, height * _POINTS_PER_INCH, text, image_dpi=dpi, metadata=NO_METADATA)
+    renderer = MixedModeRenderer(figure, width, height, dpi, vectors)
     figure.draw(renderer)  # type: ignore[arg-type]
     renderer.finalize()
     return text.getvalue().encode()
