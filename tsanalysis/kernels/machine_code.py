@@ -48,7 +48,7 @@ class _MendingCache(FunctionCache):
 
 def compile_on_call(function: Callable[..., Any]) -> Any:
     """Numba's dispatcher. It keeps its code on disk, if the installation or the user's cache is writable."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError):
         compiled._cache = _MendingCache(function)  # noqa: SLF001  Numba has no public way to choose the cache.
     return compiled
