@@ -8,7 +8,7 @@ from scipy.special import erf
 
 import tsanalysis as ts
 from tests.signals import autoregression, henon
-from tsanalysis.kernels.deferred import deferred_kernel
+from tsanalysis.kernels.compiled import interpretable_kernel
 from tsanalysis.study.bounded import uncompiled_on_a_census
 from tsanalysis.study.study import Study
 from tsanalysis.study.tools import TOOLS
@@ -133,4 +133,4 @@ def test_a_census_is_measured_without_the_compiler():
     for tool in (ts.sample_entropy, ts.permutation_entropy):
         assert in_analysis(tool.__name__, lynx).value == pytest.approx(tool(lynx).value)
     # Numba could not compile this.
-    assert uncompiled_on_a_census(deferred_kernel(lambda record: record.names))(Study.of(lynx)) == (lynx.name,)
+    assert uncompiled_on_a_census(interpretable_kernel(lambda record: record.names))(Study.of(lynx)) == (lynx.name,)

@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 from tests.signals import autoregression
 from tsanalysis.kernels import matches
-from tsanalysis.kernels.deferred import interpreted
+from tsanalysis.kernels.compiled import interpreting
 from tsanalysis.kernels.pair_ratios import log_ratio_error
 
 VALUES = autoregression(0.7, n=240).round(1)
@@ -17,7 +17,7 @@ def test_matches_are_those_of_all_pairs(dimension, way, monkeypatch):
     if way == "threads":
         monkeypatch.setattr(matches, "_FEWEST_FOR_THREADS", 0)
     starts, edges = np.arange(len(VALUES) - dimension), np.array([0, 50, 51, 170, 240])
-    with interpreted(way == "interpreted"):
+    with interpreting(way == "interpreted"):
         counts, found, step = matches.count_matches(VALUES, starts, edges, dimension, 0.5, 1.5)
 
     runs = sliding_window_view(VALUES, dimension + 1)

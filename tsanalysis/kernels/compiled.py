@@ -2,7 +2,9 @@
 
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
@@ -12,6 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _MOST_IN_ONE_CALL, _MOST_IN_ONE_PROCESS = 30_000, 500_000
 _interpreted = 0
 _loading = threading.Lock()
+_interpreting: ContextVar[bool] = ContextVar("interpreting", default=False)
 
 
 class _Kernel:
@@ -39,6 +42,11 @@ class _Kernel:
         return self._dispatcher
 
 
+class _InterpretableKernel(_Kernel):
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self.py_func if _interpreting.get() else super().__call__)(*arguments, **keywords)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, cache on disk, and release the GIL so that `threads.map_blocks` can spread the work.
 
@@ -46,6 +54,21 @@ def kernel(function: Function) -> Function:
     between neighbours differently and changes the run of a saved model.
     """
     return cast(Function, _Kernel(function))
+
+
+def interpretable_kernel(function: Function) -> Function:
+    """A `kernel` that runs as plain Python within `interpreting`."""
+    return cast(Function, _InterpretableKernel(function))
+
+
+@contextmanager
+def interpreting(wanted: bool = True) -> Iterator[None]:
+    """Meanwhile, this thread runs interpretable kernels without compiling them."""
+    token = _interpreting.set(wanted)
+    try:
+        yield
+    finally:
+        _interpreting.reset(token)
 
 
 def is_light(operations: int) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.threads import map_threads
-from tsanalysis.kernels.deferred import deferred_kernel
+from tsanalysis.kernels.compiled import interpretable_kernel
 
 # Fewer runs are counted sooner than threads start.
 _FEWEST_FOR_THREADS = 4000
@@ -15,7 +15,7 @@ _TINY = float(np.finfo(float).tiny)
 _ROUNDING = 1e-5
 
 
-@deferred_kernel
+@interpretable_kernel
 def standardise_in_blocks(values: Floats, observed: int, blocks: int) -> tuple[Floats, Ints, Floats, float, float]:
     """The standardised values, the edges of blocks that hold equally many, how each block moves the log of the standard
     deviation, the standard error of that log, and the deviation as a share of the largest value.
@@ -70,7 +70,7 @@ def count_matches(
     return counts, runs, step
 
 
-@deferred_kernel
+@interpretable_kernel
 def _sorted_runs(
     values: Floats, starts: Ints, order: Ints, edges: Ints, dimension: int
 ) -> tuple[Floats, Ints, int, float]:
@@ -99,7 +99,7 @@ def _sorted_runs(
     return columns, firsts, firsts[-1], step
 
 
-@deferred_kernel
+@interpretable_kernel
 def _count(
     start: int, stop: int, columns: Floats, firsts: Ints, axes: tuple, tolerance: float, margin: float, counts: Floats
 ) -> None:

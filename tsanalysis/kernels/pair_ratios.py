@@ -1,10 +1,10 @@
 """The sampling error of a ratio of two counts of pairs, such as a sample entropy or a share of recurrent states."""
 
 from tsanalysis.core.series import Floats
-from tsanalysis.kernels.deferred import deferred_kernel
+from tsanalysis.kernels.compiled import interpretable_kernel
 
 
-@deferred_kernel
+@interpretable_kernel
 def log_ratio_error(counts: Floats, moves: Floats) -> tuple[float, float]:
     """counts[0, a, b] is the numerator's pairs from blocks of time a <= b, and counts[1] the denominator's.
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tsanalysis.core.series import Floats, Ints
-from tsanalysis.kernels.deferred import deferred_kernel
+from tsanalysis.kernels.compiled import interpretable_kernel
 
 # Each sample draws one of these to break its ties. Their number is a power of two.
 _LOTS = 4096
@@ -29,7 +29,7 @@ def count_patterns(
     return counts, *_count(values, observed, (0,) * dimension, delay, _DRAWN, counts)
 
 
-@deferred_kernel
+@interpretable_kernel
 def _count(values: Floats, observed: int, axes: tuple, delay: int, lots: Floats, counts: Ints) -> tuple[int, int, int]:
     size, blocks, span = len(axes), counts.shape[1], (len(axes) - 1) * delay
     block, seen, windows, tied = 0, 0, 0, 0
@@ -69,7 +69,7 @@ def _count(values: Floats, observed: int, axes: tuple, delay: int, lots: Floats,
     return windows, tied, absent
 
 
-@deferred_kernel
+@interpretable_kernel
 def pattern_measures(counts: Ints, rule: int) -> tuple[Measure, Measure]:
     """One minus the entropy, and the statistical complexity.
 

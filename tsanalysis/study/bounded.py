@@ -6,7 +6,7 @@ from tsanalysis.core.result import Result
 from tsanalysis.core.settings import LONG_SERIES
 from tsanalysis.invariants.entropy.multiscale import MultiscaleEntropy, multiscale_entropy
 from tsanalysis.invariants.recurrence.quantification import Recurrence, recurrence
-from tsanalysis.kernels.deferred import interpreted
+from tsanalysis.kernels.compiled import interpreting
 from tsanalysis.space.dimension import false_neighbours
 from tsanalysis.study.study import Study
 
@@ -22,7 +22,7 @@ def uncompiled_on_a_census(estimator: Callable[..., Result]) -> Callable[[Study]
     """A short series is done sooner in plain Python than its kernels would load."""
 
     def run(study: Study) -> Result:
-        with interpreted(study.settled.series.observed < _FEWEST_COMPILED):
+        with interpreting(study.settled.series.observed < _FEWEST_COMPILED):
             return estimator(study.settled)
 
     return run

@@ -9,7 +9,7 @@ import numpy as np
 
 from tsanalysis.core.intervals import student
 from tsanalysis.core.series import Ints
-from tsanalysis.kernels.deferred import interpreted
+from tsanalysis.kernels.compiled import interpreting
 from tsanalysis.kernels.pair_ratios import log_ratio_error
 
 if TYPE_CHECKING:
@@ -80,7 +80,7 @@ def _trapping_time(points: Ints, lines: Ints, shortest: int) -> dict[str, float]
 def _log_margins(above: Ints, below: Ints) -> tuple[float, float]:
     """How far the interval of the log of a ratio reaches down and up."""
     folded = np.array([np.triu(table) + np.tril(table, -1).T for table in (above, below)], dtype=float)
-    with interpreted():
+    with interpreting():
         variance, within = log_ratio_error(folded, np.zeros(len(above)))
     half_width = student(len(above)) * math.sqrt(variance)
     return half_width + max(within, 0), half_width - min(within, 0)
