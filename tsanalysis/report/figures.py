@@ -1,7 +1,6 @@
 """Draw a result's plain-dict form on given axes, or as SVG for a page."""
 
 import base64
-import io
 import textwrap
 import threading
 import warnings
@@ -9,13 +8,14 @@ from collections.abc import Callable
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, NullFormatter
 
 from tsanalysis.core.series import Series
 from tsanalysis.report import views
+from tsanalysis.report.plain_axis import PlainAxis
 from tsanalysis.report.style import literal
+from tsanalysis.report.svg import svg_of
 from tsanalysis.report.views import Data
 
 _SIZE = (6.4, 3.6)
@@ -92,22 +92,21 @@ def _image(draw: Callable[[Data, Axes], None], data: Data, projection: str | Non
             return None
         if projection is None:
             _spare_layout_work(ax)
-        buffer = io.BytesIO()
-        figure.set_dpi(150)
-        FigureCanvasSVG(figure).print_svg(buffer, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return "data:image/svg+xml;base64," + base64.b64encode(buffer.getvalue()).decode()
+        return "data:image/svg+xml;base64," + base64.b64encode(svg_of(figure, dpi=150)).decode()
 
 
 def _spare_layout_work(ax: Axes) -> None:
     """Placing labels by measurement, and setting powers of ten as mathematics, take half the time of a figure."""
     ax.xaxis.set_label_coords(0.5, -0.115)
-    if ax.get_position().x0 < 0.2:
+    if at_the_left := ax.get_position().x0 < 0.2:
         ax.yaxis.set_label_coords(-0.115, 0.5)
     for axis in (ax.xaxis, ax.yaxis):
         low, high = sorted(axis.get_view_interval())
         if isinstance(axis.get_major_formatter(), LogFormatterSciNotation) and high > 20 * low:
             axis.set_major_formatter(FuncFormatter(_power_of_ten))
             axis.set_minor_formatter(NullFormatter())
+        if axis is ax.xaxis or at_the_left:
+            PlainAxis.stand_in_for(axis)
 
 
 def _power_of_ten(value: float, _position: int) -> str:
