@@ -24,6 +24,8 @@ _WINDOW_NEIGHBOURS, _DELAY_NEIGHBOURS = 20, 30
 _PILOT_STEPS = 160
 _FINALISTS = 5
 _BLOCKS = 16
+# A course holds several arrays as long as the series. Beyond this length, the leaders' are built again, not kept.
+_LONGEST_KEPT = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -65,20 +67,26 @@ class Candidate:
 def climb_ladder(space: Reconstruction, most_axes: int | None, neighbours: int | None) -> list[Candidate]:
     """Candidates from a short stretch of the orbit on every rung, and from a long one on the best rungs."""
     rungs = _rungs(space, min(most_axes or _MOST_AXES, _MOST_AXES), neighbours)
-    leaders: list[tuple[float, int, Course]] = []
+    leaders: list[tuple[float, int, Course | None]] = []
     lock = threading.Lock()
 
     def pilot(number: int) -> list[Candidate]:
         course = rungs[number].course(space)
         if course is None or not (found := _follow(course, rungs[number])):
             return []
+        kept = course if len(space.values) <= _LONGEST_KEPT else None
         with lock:  # Only the leaders' trees are kept for their long stretch, as all would fill the memory.
-            leaders[:] = sorted([*leaders, (_least_cost(found), number, course)])[:_FINALISTS]
+            leaders[:] = sorted([*leaders, (_least_cost(found), number, kept)])[:_FINALISTS]
         return found
+
+    def final(leader: tuple[float, int, Course | None]) -> list[Candidate]:
+        _, number, course = leader
+        rung = replace(rungs[number], steps=steps)
+        return _follow(course, rung) if course else try_rung(space, rung)
 
     pilots = sorted(filter(None, map_threads(pilot, range(len(rungs)))), key=_least_cost)
     steps = int(np.clip(len(space.values) // 100, 800, 4000))
-    finals = map_threads(lambda leader: _follow(leader[2], replace(rungs[leader[1]], steps=steps)), leaders)
+    finals = map_threads(final, leaders)
     return [candidate for found in finals + pilots[_FINALISTS:] for candidate in found]
 
 
