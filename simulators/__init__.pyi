@@ -5,7 +5,6 @@ from . import shaken as shaken
 from . import webs as webs
 from .catalogue import get_system as get_system
 from .catalogue import system_names as system_names
-from .engine.tracing import Table as Table
 from .errors import BlowUpError as BlowUpError
 from .errors import ExtinctionWarning as ExtinctionWarning
 from .errors import NotApplicableError as NotApplicableError
@@ -18,6 +17,7 @@ from .facts.slow_sheets import slow_sheets as slow_sheets
 from .facts.trapping import trapping_condition as trapping_condition
 from .lyapunov import kaplan_yorke_dimension as kaplan_yorke_dimension
 from .lyapunov import lyapunov_spectrum as lyapunov_spectrum
+from .primitives.tracing import Table as Table
 from .scenario import convert as convert
 from .simulation import Experiment as Experiment
 from .simulation import simulate as simulate

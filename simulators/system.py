@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from simulators.engine.tracing import Tree, trace, vanishes_at_zero
 from simulators.errors import SimulationError, number, unknown
+from simulators.primitives.tracing import Tree, trace, vanishes_at_zero
 
 # The keywords of the public functions, which take a system's parameters as further keywords.
 _RESERVED = frozenset(

@@ -15,7 +15,7 @@ from typing import Any
 import numba
 from numba.core.ccallback import CFunc
 
-from simulators.engine.compiled import with_cache
+from simulators.primitives.compiled import with_cache
 from simulators.system import System
 
 _POINTER = numba.types.CPointer(numba.float64)
@@ -47,7 +47,10 @@ def cache_folder() -> Path:
 @cache
 def _generator_version() -> str:
     """Changes with any file that shapes the derived code, so that an upgrade never loads stale code."""
-    files = (Path(__file__).with_name(f"{name}.py") for name in ("generation", "symbolic", "tables"))
+    files = (
+        Path(__file__).parents[1] / f"{name}.py"
+        for name in ("engine/generation", "engine/symbolic", "primitives/tables")
+    )
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simulators.engine.compiled import evaluate, kernel
 from simulators.engine.states import kick
+from simulators.primitives.compiled import evaluate, kernel
 
 _WEIGHTS = np.array([1 / 6, 1 / 3, 1 / 3, 1 / 6])
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from simulators.engine.compiled import evaluate, kernel
 from simulators.engine.states import BOUND, kick, orthonormalise
+from simulators.primitives.compiled import evaluate, kernel
 
 _STAGES = np.array(
     [

@@ -18,7 +18,7 @@ _LEAST_LOG = -300.0
 _HEADER = """# Derived from a system's equations by the simulators package. Safe to delete.
 import math
 
-from simulators.engine.tables import look_up, packed
+from simulators.primitives.tables import look_up, packed
 """
 
 

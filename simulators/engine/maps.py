@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simulators.engine.compiled import evaluate, kernel
 from simulators.engine.states import BOUND, kick, orthonormalise
+from simulators.primitives.compiled import evaluate, kernel
 
 
 @kernel

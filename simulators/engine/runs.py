@@ -9,9 +9,9 @@ from simulators.engine.delays import extend_history
 from simulators.engine.flows import STEPS_PER_CALL, advance_flow
 from simulators.engine.maps import advance_map
 from simulators.engine.states import BOUND
-from simulators.engine.tracing import has_kinks
 from simulators.engine.trajectory import TOLERANCE, Trajectory
 from simulators.errors import SimulationError, number
+from simulators.primitives.tracing import has_kinks
 from simulators.scenario import Scenario
 
 _PIECE = 2**18

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from simulators.engine.compiled import kernel
+from simulators.primitives.compiled import kernel
 
 BOUND = 1e100
 

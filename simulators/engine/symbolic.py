@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from simulators.engine.tables import look_up_all
-from simulators.engine.tracing import Table, Tree
+from simulators.primitives.tables import look_up_all
+from simulators.primitives.tracing import Table, Tree
 from simulators.system import System
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {

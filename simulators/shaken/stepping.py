@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulators.engine.compiled import evaluate, kernel
+from simulators.primitives.compiled import evaluate, kernel
 from simulators.shaken.equations import Equations, Random, address_of
 
 _NUDGE = 1e-7

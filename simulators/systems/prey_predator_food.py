@@ -3,7 +3,7 @@
 The tables keep the listing's names. `m` is its MFCPPY, the most that one prey eats in a year.
 """
 
-from simulators.engine.tracing import Table
+from simulators.primitives.tracing import Table
 from simulators.system import System
 
 PYBMT = Table(0, 3000, (0.8, 1, 1.2, 1.1, 1, 0.9, 0.8, 0.6, 0.5, 0.4, 0.3))  # prey births, by crowding

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
 import simulators
-from simulators.engine.tables import look_up_all
+from simulators.primitives.tables import look_up_all
 
 FLOWS = ("hastings-powell", "leslie-gower", "rai-joy", "lorenz", "rossler", "prey-predator-food")
 

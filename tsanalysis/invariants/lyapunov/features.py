@@ -29,7 +29,12 @@ def record_features(space: Reconstruction, likeness: float) -> Floats:
     values = space.values[np.isfinite(space.values)]
     saturated = np.mean((values == values.min()) | (values == values.max()))
     sizes = [len(values), len(values) / space.delay, space.delay, mean_turn(space.values) / space.delay]
-    sizes += [space.theiler / space.delay + 1, min(max(likeness, 0.003), 3), np.mean(values**4), space.resolution + 0.01]
+    sizes += [
+        space.theiler / space.delay + 1,
+        min(max(likeness, 0.003), 3),
+        np.mean(values**4),
+        space.resolution + 0.01,
+    ]
     return np.r_[np.log(sizes), np.log(saturated + 0.01), len(values) / len(space.values), min(likeness, 1.5)]
 
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from simulators.engine.compiled import kernel
+from simulators.primitives.compiled import kernel
 
 
 @cache

@@ -11,8 +11,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from simulators.engine.tables import look_up_all
 from simulators.errors import SimulationError, number
+from simulators.primitives.tables import look_up_all
 
 Tree = tuple[Any, ...]
 
