@@ -1,8 +1,11 @@
 """Draw figures in a second process while the first goes on computing. matplotlib cannot use a second thread."""
 
+import gc
 import json
+import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Self
@@ -23,10 +26,18 @@ class BackgroundDrawing:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def stop(self) -> None:
+        """End the process, whatever it is doing."""
         self._process.kill()
         self._sender.shutdown()
         with suppress(OSError), self._process:
             pass
+
+    def hold_until(self, event: threading.Event) -> None:
+        """Draw nothing more until this is set, which must happen before the process is stopped."""
+        self._sender.submit(event.wait)
 
     def submit(self, name: str, data: Data) -> None:
         """Queue one result's plain-dict form."""
@@ -40,13 +51,12 @@ class BackgroundDrawing:
 
 
 def _serve() -> None:
-    import gc
-
     gc.set_threshold(100_000)
     from tsanalysis.report.figures import images
 
     json.dump({name: images(data) for name, data in map(json.loads, sys.stdin)}, sys.stdout)
-    gc.freeze()
+    sys.stdout.flush()
+    os._exit(0)  # The command waits for this process, which has nothing to tidy up.
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tsanalysis.core.intervals import standard_error
+from tsanalysis.core.series import Floats
+from tsanalysis.core.sums import means_from
 from tsanalysis.core.threads import map_threads
 from tsanalysis.invariants.lyapunov.courses import Course, delay_course, window_course
 from tsanalysis.invariants.lyapunov.tangents import Chain, Neighbourhoods, fit_chain, gather
@@ -22,6 +24,8 @@ _WINDOW_NEIGHBOURS, _DELAY_NEIGHBOURS = 20, 30
 _PILOT_STEPS = 160
 _FINALISTS = 5
 _BLOCKS = 16
+# A course holds several arrays as long as the series. Beyond this length, the leaders' are built again, not kept.
+_LONGEST_KEPT = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -63,20 +67,26 @@ class Candidate:
 def climb_ladder(space: Reconstruction, most_axes: int | None, neighbours: int | None) -> list[Candidate]:
     """Candidates from a short stretch of the orbit on every rung, and from a long one on the best rungs."""
     rungs = _rungs(space, min(most_axes or _MOST_AXES, _MOST_AXES), neighbours)
-    leaders: list[tuple[float, int, Course]] = []
+    leaders: list[tuple[float, int, Course | None]] = []
     lock = threading.Lock()
 
     def pilot(number: int) -> list[Candidate]:
         course = rungs[number].course(space)
         if course is None or not (found := _follow(course, rungs[number])):
             return []
+        kept = course if len(space.values) <= _LONGEST_KEPT else None
         with lock:  # Only the leaders' trees are kept for their long stretch, as all would fill the memory.
-            leaders[:] = sorted([*leaders, (_least_cost(found), number, course)])[:_FINALISTS]
+            leaders[:] = sorted([*leaders, (_least_cost(found), number, kept)])[:_FINALISTS]
         return found
+
+    def final(leader: tuple[float, int, Course | None]) -> list[Candidate]:
+        _, number, course = leader
+        rung = replace(rungs[number], steps=steps)
+        return _follow(course, rung) if course else try_rung(space, rung)
 
     pilots = sorted(filter(None, map_threads(pilot, range(len(rungs)))), key=_least_cost)
     steps = int(np.clip(len(space.values) // 100, 800, 4000))
-    finals = map_threads(lambda leader: _follow(leader[2], replace(rungs[leader[1]], steps=steps)), leaders)
+    finals = map_threads(final, leaders)
     return [candidate for found in finals + pilots[_FINALISTS:] for candidate in found]
 
 
@@ -84,6 +94,12 @@ def try_rung(space: Reconstruction, rung: Rung) -> list[Candidate]:
     """A candidate for each number of local axes, or none if the series is too short for this rung."""
     course = rung.course(space)
     return _follow(course, rung) if course else []
+
+
+def sampling_error(rates: Floats) -> float:
+    """The standard error of the mean of rates along an orbit."""
+    sizes = (len(rates) + np.arange(_BLOCKS)[::-1]) // _BLOCKS
+    return standard_error(means_from(rates, sizes.cumsum() - sizes))
 
 
 def _follow(course: Course, rung: Rung) -> list[Candidate]:
@@ -119,12 +135,11 @@ def _candidate(around: Neighbourhoods, axes: int, rung: Rung, window: int) -> Ca
     growth = chain.growth - (0.5 if chain.across_flow else 0.25) * chain.leak - 0.4 * (axes - 1) * chain.doubt
     # Noise in the neighbours' positions flattens every fitted slope.
     rates = growth / chain.stride * (1 + 0.9 * unexplained if growth.mean() > 0 else 1)
-    block_means = [block.mean() for block in np.array_split(rates, _BLOCKS)]
     # Each step adds some error however good its fit, which favours long steps.
     error_per_step = 2 * doubt + leak + unexplained + (0.05 if chain.across_flow else 0.1)
     return Candidate(
         exponent=float(rates.mean()),
-        sampling_error=standard_error(block_means),
+        sampling_error=sampling_error(rates),
         model_error=float(0.25 * (leak + unexplained + doubt) / chain.stride),
         cost=float(error_per_step / chain.stride / max(1 - unexplained, 0.01) ** 4),
         window=window,
