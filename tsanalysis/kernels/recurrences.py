@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numba.extending
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
@@ -11,12 +10,10 @@ from numba.core import cgutils, types
 from tsanalysis.core.series import Floats, Ints
 from tsanalysis.core.threads import map_threads
 from tsanalysis.kernels.compiled import kernel
-from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, floats, matrix, routine
+from tsanalysis.kernels.lanes.number import LANES, Lanes, Matrix, floats, intrinsic, matrix, routine
 
 _WORD = 64
 _ONE, _LAST_BIT = np.uint64(1), np.uint64(_WORD - 1)
-# Numba's annotation would have callers pass the first argument, which the compiler supplies.
-_intrinsic: Any = numba.extending.intrinsic
 
 
 @dataclass(frozen=True)
@@ -77,13 +74,13 @@ def find_lines(states: Floats, radius: float, theiler: int, shortest: tuple[int,
     return Lines(diagonals, longest, points, off_diagonals + off_diagonals.T, off_verticals, verticals, picture)
 
 
-@_intrinsic
+@intrinsic
 def _lowest_bit(_context: Any, word: Any) -> Any:
     """The place of the lowest set bit, in one instruction."""
     return word(word), lambda _, builder, __, arguments: builder.cttz(arguments[0], cgutils.false_bit)
 
 
-@_intrinsic
+@intrinsic
 def _bits_under(_context: Any, squares: Lanes, limit: Any) -> Any:
     """A word whose lowest bits say which lanes are under the limit."""
 

@@ -12,6 +12,7 @@ from tsanalysis.benchmark import dysts_flows
 # These flows of dysts are held-out families under other names.
 _TWINS = {"Thomas", "ThomasLabyrinth", "Hadley", "Lorenz84", "Halvorsen", "RikitakeDynamo", "Rucklidge"}
 _TWINS |= {"MooreSpiegel", "Colpitts"}
+_MANY_VARIABLES = ("Hyper", "CircadianRhythm", "Lorenz96", "LorenzCoupled")
 _OPEN = [family for family in shaken.FAMILIES if not family.held_out]
 _CHAOTIC = [family for family in _OPEN if family.can_be_chaotic]
 _LABORATORY = [family for family in _CHAOTIC if not family.field or family.name in OPEN_POPULATIONS]
@@ -26,6 +27,15 @@ def example(number):
         return makers[rng.choice(len(makers), p=shares)](rng)
     except SimulationError:
         return None
+
+
+def many_dimensional(number):
+    """A long, clean record of a dysts flow with four variables or more. Local fits overestimate these most."""
+    rng = np.random.default_rng([16, number])
+    name = one_of(rng, *(name for name in dysts_flows.flow_names(held_out=False) if name.startswith(_MANY_VARIABLES)))
+    n, pace = round(between(rng, 6000, 20_000)), between(rng, 25, 80)
+    run = dysts_flows.trace(name, n, pace, rng.uniform(0, 1e-3), one_of(rng, 0, 0, rng.integers(12)))
+    return run and Case(name, run[0], run[2][0] * run[1])
 
 
 def _length(rng):

@@ -17,13 +17,13 @@ import numpy as np
 
 from tests.accuracy.calibration.train import WORKERS, halved, loaded, stored
 from tests.accuracy.exponents import fit
-from tests.accuracy.exponents.examples import example
+from tests.accuracy.exponents.examples import example, many_dimensional
 from tsanalysis.core.record import as_record
 from tsanalysis.invariants.lyapunov import features, weighing
 from tsanalysis.invariants.lyapunov.hearing import repaired, rounds
 from tsanalysis.invariants.lyapunov.largest import largest_exponent, settled_space
 
-JOBS, EXAMPLES = 80, 50
+JOBS, HARD_JOBS, EXAMPLES = 85, 5, 50
 # An interval's reach in scales of the error. With it, nine in ten hold on families left out of a trial fit.
 REACH = 2.35
 
@@ -50,8 +50,14 @@ def rows_of(job):
     return [row for number in numbers if (case := example(number)) and (row := row_of(case, 3 - number % 2))]
 
 
+def hard_rows_of(job):
+    numbers = range(job * EXAMPLES, (job + 1) * EXAMPLES)
+    return [row for number in numbers if (case := many_dimensional(number)) and (row := row_of(case, 3))]
+
+
 def train(pool, folder):
     jobs = [pool.submit(stored, folder / f"examples {job}", rows_of, job) for job in range(JOBS)]
+    jobs += [pool.submit(stored, folder / f"hard {job}", hard_rows_of, job) for job in range(HARD_JOBS)]
     rows = [row for job in jobs for row in loaded(job.result())]
     weights = fit.scaling(rows)
     tensors = fit.padded(weights, rows)

@@ -29,7 +29,7 @@ Lanes: TypeAlias = Any
 Matrix: TypeAlias = Any
 
 # Numba's annotation would have callers pass the first argument, which the compiler supplies.
-_intrinsic: Callable[[Callable[..., Any]], Any] = numba.extending.intrinsic
+intrinsic: Callable[[Callable[..., Any]], Any] = numba.extending.intrinsic
 
 _BYTES = 8 * LANES
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
@@ -88,7 +88,7 @@ def routine(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy", pipeline_class=_SmallCompiler, **options)(function))
 
 
-@_intrinsic
+@intrinsic
 def matrix(typing: Any, rows: Any, columns: Any) -> Matrix:
     """An unfilled matrix in every lane."""
 
@@ -104,7 +104,7 @@ def matrix(typing: Any, rows: Any, columns: Any) -> Matrix:
     return _MATRIX(types.intp, types.intp), emit
 
 
-@_intrinsic
+@intrinsic
 def floats(typing: Any, lanes: Matrix) -> Any:
     """The memory of a `matrix`, not of its transpose, as floats shaped (row, column, lane)."""
     result = types.Array(types.float64, 3, "C")
@@ -121,7 +121,7 @@ def floats(typing: Any, lanes: Matrix) -> Any:
     return result(_MATRIX), emit
 
 
-@_intrinsic
+@intrinsic
 def run_of(typing: Any, table: Any, row: Any, column: Any) -> Lanes:
     """table[row, column : column + LANES] of a C-ordered table, and zeros past the end of the row."""
 
@@ -138,7 +138,7 @@ def run_of(typing: Any, table: Any, row: Any, column: Any) -> Lanes:
     return (_LANES(table, types.intp, types.intp), emit) if fits else None
 
 
-@_intrinsic
+@intrinsic
 def sum_of(typing: Any, lanes: Lanes) -> Any:
     """The sum over the lanes, by halves."""
 
@@ -152,7 +152,7 @@ def sum_of(typing: Any, lanes: Lanes) -> Any:
     return types.float64(_LANES), emit
 
 
-@_intrinsic
+@intrinsic
 def root(typing: Any, square: Lanes) -> Lanes:
     """The square root."""
 
@@ -162,7 +162,7 @@ def root(typing: Any, square: Lanes) -> Lanes:
     return _LANES(_LANES), emit
 
 
-@_intrinsic
+@intrinsic
 def if_less(typing: Any, left: Lanes, right: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     """`then if left < right else otherwise`, lane by lane."""
 
@@ -172,7 +172,7 @@ def if_less(typing: Any, left: Lanes, right: Lanes, then: Lanes, otherwise: Lane
     return _LANES(_LANES, _LANES, _LANES, _LANES), emit
 
 
-@_intrinsic
+@intrinsic
 def any_less(typing: Any, left: Lanes, right: Lanes) -> Any:
     """Whether `left < right` in some lane."""
 
