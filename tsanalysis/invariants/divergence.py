@@ -20,12 +20,14 @@ _LEAST_PAIRS, _MOST_PAIRS = 100, 1500
 _DIMENSION, _FEWEST_LAGS = 6, 3
 _LAGS = 80
 _BLOCKS = 8
+# Noise below and folding above flatten the curve. On simulations they take up to this much from its fitted rise.
+_HIDDEN_RISE = 1.3
 
 
 class Divergence(Estimate, kind="divergence"):
     """The mean log distance of nearest neighbours, in standard deviations, at each of `times` after they met.
 
-    `value` is the slope per `unit` between the times `region`, with its 90 % interval.
+    `value` is the slope per `unit` between the times `region`, with a 90 % interval for the largest exponent.
     """
 
     times: Floats = empty()
@@ -125,7 +127,8 @@ def _slope(times: Floats, distances: Floats, curve: Floats, settled: np.ndarray)
     sampling = np.nanstd([value, *(slope(rows, block) for block in blocks)]) / np.sqrt(_BLOCKS - 1)
     bend = np.ptp([slope(half, curve) for half in np.array_split(rows, 2)]) / 2
     region = (float(times[rows[0]]), float(times[rows[-1]]))
-    return {**interval(value, Z * np.hypot(sampling, bend)), "region": region}
+    half_width, hidden = Z * np.hypot(sampling, bend), _HIDDEN_RISE / (region[1] - region[0])
+    return interval(value, half_width) | {"high": float(value + np.hypot(half_width, hidden)), "region": region}
 
 
 def _mean(values: Floats) -> float:

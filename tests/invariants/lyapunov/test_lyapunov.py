@@ -82,6 +82,11 @@ def test_divergence_curve_agrees_roughly(values, step, truth):
     assert ts.divergence(values, step=step).value == pytest.approx(truth, rel=0.2)
 
 
+def test_the_interval_of_divergence_allows_for_noise():
+    found = ts.divergence(with_noise(henon(), 0.02))
+    assert found.value < 0.419 < found.high < 0.7
+
+
 def test_local_exponents_are_singular_values_of_unbroken_products():
     jacobians = np.random.default_rng(0).normal(size=(13, 3, 3))
     local = local_exponents(jacobians, linked=np.arange(13) != 4)
