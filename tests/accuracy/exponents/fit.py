@@ -37,7 +37,7 @@ def padded(weights, rows):
     return [torch.tensor(np.array(column), dtype=torch.float32) for column in columns]
 
 
-def fit_member(member, tensors, steps=1500, rate=0.004, decay=0.5, thinning=0.1, blur=0.3):
+def fit_member(member, tensors, steps=1000, rate=0.004, decay=0.5, thinning=0.1, blur=0.25):
     inputs, levels, kinds, heard_in, truth = tensors
     context = 2 * SUMMARY + 5
     sizes = {"alone": (inputs.shape[2], 2 + SUMMARY), "beside": (inputs.shape[2] + 2 + context, 2 + SUMMARY)}

@@ -127,7 +127,7 @@ def _rungs(space: Reconstruction, most_axes: int, neighbours: int | None) -> lis
 
 
 def _candidate(around: Neighbourhoods, axes: int, rung: Rung, window: int) -> Candidate:
-    """The constants were set on simulated flows and maps; docs/methods.md gives the score on others."""
+    """The constants were set on simulated flows and maps; docs/exponents.md gives the score on others."""
     chain = fit_chain(around, axes)
     doubt, leak, unexplained = chain.doubt.mean(), max(chain.leak.mean(), 0), chain.unexplained.mean()
     # Growth that leaves the next neighbourhood's axes is partly an artefact of curvature, and errors in a Jacobian
