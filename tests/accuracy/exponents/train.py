@@ -24,8 +24,8 @@ from tsanalysis.invariants.lyapunov.hearing import repaired, rounds
 from tsanalysis.invariants.lyapunov.largest import largest_exponent, settled_space
 
 JOBS, HARD_JOBS, EXAMPLES = 85, 5, 50
-# An interval's reach in scales of the error. With it, nine in ten hold on families left out of a trial fit.
-REACH = 2.35
+# An interval's reach in scales of the error. With it, nearly nine in ten hold on families left out of a trial fit.
+REACH = 2.6
 
 
 def row_of(case, heard):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.phrases import number
 from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.support import is_constant
 from tsanalysis.core.threads import map_threads
@@ -19,11 +20,11 @@ from tsanalysis.space.mending import mend
 from tsanalysis.space.reconstruction import Reconstruction
 
 # A further round of witnesses is heard while the interval is wider than this, in levels.
-_NARROW_ENOUGH = (0.25, 0.3, 0.35)
+_NARROW_ENOUGH = 0.3
 # Beyond this factor between the value and an end of its interval, the value is too often off threefold.
-_VAGUEST = 2.2
-# The chance of chaos that outweighs local fits no better than on noise, and that a positive interval needs.
-_SURE, _LIKELY = 0.9, 0.5
+_VAGUEST = 2.3
+# The chance of chaos that outweighs local fits no better than on noise, and that at which witnesses are worth calling.
+_SURE, _POSSIBLE = 0.98, 0.5
 
 
 @dataclass(frozen=True)
@@ -73,31 +74,26 @@ def rounds(space: Reconstruction, largest: Largest) -> Iterator[list[Testimony]]
 def _weighed(space: Reconstruction, largest: Largest, step: float) -> Largest:
     local, witnesses = features.cheapest(largest.candidates), list[Testimony]()
     tables = features.record_features(space, largest.likeness), features.ladder_features(local, space.delay)
-    weighed, further = weigh(*tables, features.witness_features(witnesses, space.delay)), rounds(space, largest)
-    for width in _NARROW_ENOUGH:
-        if np.ptp(weighed.levels) < width or (largest.consensus is None and witnesses and weighed.chaos < 1 - _SURE):
-            break
-        witnesses += next(further)
+    further = rounds(space, largest)
+    while True:
         weighed = weigh(*tables, features.witness_features(witnesses, space.delay))
+        in_doubt = np.ptp(weighed.levels) > _NARROW_ENOUGH and (largest.consensus or weighed.chaos > _POSSIBLE)
+        if not in_doubt or (said := next(further, None)) is None:
+            break
+        witnesses += said
     if largest.consensus is None and weighed.chaos < _SURE:
         return largest
     blank = Lyapunov(unit=largest.result.unit, notes=largest.result.notes, settings=space.settings)
-    if reason := objection(weighed, space.delay, step, blank.unit):
-        return Largest(replace(blank, reason=reason))
-    return _answer(blank, weighed, local, witnesses, space.delay, step)
-
-
-def objection(weighed: Weighed, delay: int, step: float, unit: str) -> str | None:
-    """Why no number should be given."""
-    low, value, high = features.from_level(weighed.levels, delay) / step
-    if np.diff(weighed.levels).max() > np.log(_VAGUEST):
-        return (
-            f"the local and the global fits leave the exponent anywhere from {low:.2g} to {high:.2g} per {unit}, "
-            "and a longer or cleaner record is needed to narrow that"
-        )
-    if low > 0 and weighed.chaos < _LIKELY:
-        return f"neighbouring orbits part at about {value:.2g} per {unit}, but noise is as likely a cause as chaos"
-    return None
+    if np.diff(weighed.levels).max() < np.log(_VAGUEST):
+        return _answer(blank, weighed, local, witnesses, space.delay, step)
+    if largest.consensus is None:
+        return largest
+    low, _, high = features.from_level(weighed.levels, space.delay) / step
+    reason = (
+        f"the local and the global fits leave the exponent anywhere from {number(low, 2)} to {number(high, 2)} per "
+        f"{blank.unit}, and a longer or cleaner record is needed to narrow that"
+    )
+    return Largest(replace(blank, reason=reason))
 
 
 def _answer(
