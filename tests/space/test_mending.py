@@ -59,6 +59,7 @@ def test_a_wrapped_angle_becomes_smooth():
         pytest.param(henon(), id="map"),
         pytest.param(simulated("rossler", N, observe="z", step=0.5), id="sharp peaks"),
         pytest.param(food_chain(2.901)[:N], id="slow and fast"),
+        pytest.param(simulated("rai-joy", 2500, observe="x", step=0.2, A=8), id="long rests"),
         pytest.param(NOISES["red"], id="noise"),
     ],
 )

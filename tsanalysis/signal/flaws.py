@@ -43,8 +43,9 @@ def dropouts(values: Floats) -> np.ndarray:
     for end, beside in (levels[:2], levels[:-3:-1]):
         if abs(end - beside) < max(0.25 * np.nanstd(values), 3 * resolution(values)):
             held &= values[starts] != end
+    jump = max(3 * resolution(values), 0.01 * np.nanstd(values))
     steps = np.abs(np.diff(values, prepend=np.nan, append=np.nan))
-    held &= (lengths > 1) & (np.fmax(steps[starts], steps[starts + lengths + 1]) > 3 * resolution(values))
+    held &= (lengths > 1) & (np.fmax(steps[starts], steps[starts + lengths + 1]) > jump)
     for start, length in zip(starts[held], lengths[held], strict=True):
         lost[start : start + length + 1] = True
     return lost if lost.mean() < _MOST_LOST else np.zeros_like(lost)

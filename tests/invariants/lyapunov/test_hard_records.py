@@ -42,14 +42,14 @@ def test_units_offset_and_dtype_do_not_matter():
     )
 
 
-@pytest.mark.parametrize("strength", [4, 6, 8, 10])
+@pytest.mark.parametrize("strength", [3.5, 4, 4.5, 6, 7.5, 8])
 def test_a_short_slow_fast_record_is_never_off_threefold(strength):
     truth = simulators.lyapunov_spectrum("rai-joy", A=strength, count=1, duration=1e4)[0]
     found = ts.lyapunov(simulated("rai-joy", 2500, observe="x", step=0.2, A=strength), step=0.2)
     if found.value is None:
         assert "record" in found.reason
     else:
-        assert truth / 3 < found.value < 3 * truth or found.low <= truth <= found.high
+        assert truth / 3 < found.value < 3 * truth
 
 
 def test_a_flow_seen_once_in_each_period_of_its_forcing():

@@ -13,6 +13,7 @@ from tsanalysis.invariants.lyapunov import features
 from tsanalysis.invariants.lyapunov.consensus import Consensus
 from tsanalysis.invariants.lyapunov.ladder import Candidate
 from tsanalysis.invariants.lyapunov.largest import LEAST_VALUES, Largest, largest_exponent, reported, settled_space
+from tsanalysis.invariants.lyapunov.rests import time_between_rests
 from tsanalysis.invariants.lyapunov.result import Lyapunov, alone
 from tsanalysis.invariants.lyapunov.weighing import Weighed, weigh
 from tsanalysis.invariants.lyapunov.witnesses import PENALTIES, Design, Testimony, testify
@@ -23,6 +24,8 @@ from tsanalysis.space.reconstruction import Reconstruction
 _NARROW_ENOUGH = 0.3
 # Beyond this factor between the value and an end of its interval, the value is too often off threefold.
 _VAGUEST = 2.3
+# From one rest to the next, true chaos seldom multiplies a difference by more than this many factors of e.
+_MOST_GROWTH_PER_REST = 2.5
 # The chance of chaos that outweighs local fits no better than on noise, and that at which witnesses are worth calling.
 _SURE, _POSSIBLE = 0.98, 0.5
 
@@ -84,16 +87,24 @@ def _weighed(space: Reconstruction, largest: Largest, step: float) -> Largest:
     if largest.consensus is None and weighed.chaos < _SURE:
         return largest
     blank = Lyapunov(unit=largest.result.unit, notes=largest.result.notes, settings=space.settings)
-    if np.diff(weighed.levels).max() < np.log(_VAGUEST):
-        return _answer(blank, weighed, local, witnesses, space.delay, step)
-    if largest.consensus is None:
-        return largest
-    low, _, high = features.from_level(weighed.levels, space.delay) / step
-    reason = (
-        f"the local and the global fits leave the exponent anywhere from {number(low, 2)} to {number(high, 2)} per "
-        f"{blank.unit}, and a longer or cleaner record is needed to narrow that"
-    )
-    return Largest(replace(blank, reason=reason))
+    if reason := _objection(weighed, space, step, blank.unit):
+        return Largest(replace(blank, reason=reason)) if largest.consensus else largest
+    return _answer(blank, weighed, local, witnesses, space.delay, step)
+
+
+def _objection(weighed: Weighed, space: Reconstruction, step: float, unit: str) -> str | None:
+    low, value, high = features.from_level(weighed.levels, space.delay)
+    if not np.diff(weighed.levels).max() < np.log(_VAGUEST):
+        return (
+            f"the local and the global fits leave the exponent anywhere from {number(low / step, 2)} to "
+            f"{number(high / step, 2)} per {unit}, and a longer or cleaner record is needed to narrow that"
+        )
+    if value * time_between_rests(space) > _MOST_GROWTH_PER_REST:
+        return (
+            "the series rests on one level, which hides its state, and the escape from each rest passes for growth. "
+            "Use a longer record, or a variable that keeps moving"
+        )
+    return None
 
 
 def _answer(
