@@ -68,7 +68,7 @@ def test_interaction_strengths_follow_the_true_jacobian(row, target):
     assert list(found.columns) == ["x", "y"] and list(found.index) == list(LEARNT.index)
     assert (np.abs(found - truth).mean() < 0.06).all() and np.allclose(found.mean(), truth.mean(axis=0), atol=0.03)
     assert np.corrcoef(found[target], truth[:, row])[0, 1] > 0.99
-    np.testing.assert_allclose(model.coefficients(LATER, target=target)[:-1], model.jacobians(LATER)[1:, row])
+    np.testing.assert_allclose(model.coefficients(LATER, target=target).iloc[:-1], model.jacobians(LATER)[1:, row])
 
 
 def test_interaction_strengths_are_in_the_units_of_the_data():
@@ -105,7 +105,7 @@ def test_the_smap_agrees_with_pyedm(theta, several):
     # pyEDM dates a row by the value that it predicts.
     np.testing.assert_array_equal(ours.index + 1, theirs.iloc[:, 0])
     # At the last state, which is not in the library, it leaves out the furthest point instead.
-    np.testing.assert_allclose(ours[:-1], theirs.iloc[:-1, 2:], atol=1e-5)
+    np.testing.assert_allclose(np.asarray(ours)[:-1], theirs.iloc[:-1, 2:], atol=1e-5)
 
 
 def test_a_column_of_noise_does_not_flatten_the_others():

@@ -155,7 +155,7 @@ def _scan(points: Floats, limit: float, settings: tuple, block_of: np.ndarray, s
                 table[3, block] += length >= least_vertical
                 cover[opened] += 1
                 cover[closed] -= 1
-                longest = max(longest, length)
+                longest = max(longest, int(length))
             if rises:
                 opened = base + _lowest_bit(rises)
 

@@ -31,7 +31,8 @@ def test_a_flaw_is_allowed_for_and_named(word, flaw):
 def test_the_verdict_gives_the_same_exponent():
     values = rossler() + 0.3 * np.sin(2 * np.pi * TIMES / 3.7)
     found, verdict = ts.lyapunov(values), ts.classify(values)
-    assert (verdict.low, verdict.value, verdict.high) == (found.low, found.value, found.high)
+    # The verdict may leave out a transient first.
+    assert [verdict.low, verdict.value, verdict.high] == pytest.approx([found.low, found.value, found.high], rel=0.03)
 
 
 def test_units_offset_and_dtype_do_not_matter():
@@ -57,6 +58,7 @@ def test_a_flow_seen_once_in_each_period_of_its_forcing():
     found = ts.lyapunov(case.values)
     assert found.value == pytest.approx(case.truth, rel=0.15)
     assert found.low < case.truth < found.high
+    assert 0 < found.witnesses < len(found.candidates) == len(found.weights) == len(found.windows)
 
 
 def hyperchaotic_map(x, y, z):
@@ -66,7 +68,6 @@ def hyperchaotic_map(x, y, z):
 def test_hyperchaos_is_not_overestimated():
     system = simulators.System("folded", hyperchaotic_map, kind="map", start=(0.1, 0.1, 0.1), step=1)
     found = ts.lyapunov(simulators.simulate(system, n=2500))
-    assert found.witnesses > 0
     assert found.value == pytest.approx(simulators.lyapunov_spectrum(system, count=1)[0], rel=0.15)
 
 

@@ -32,7 +32,7 @@ def record_features(space: Reconstruction, likeness: float) -> Floats:
     sizes += [
         space.theiler / space.delay + 1,
         min(max(likeness, 0.003), 3),
-        np.mean(values**4),
+        float(np.mean(values**4)),
         space.resolution + 0.01,
     ]
     return np.r_[np.log(sizes), np.log(saturated + 0.01), len(values) / len(space.values), min(likeness, 1.5)]

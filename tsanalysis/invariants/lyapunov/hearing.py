@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tsanalysis.core.intervals import Z
 from tsanalysis.core.phrases import number
 from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.support import is_constant
@@ -50,14 +51,15 @@ def hear(
     if mended and (as_it_is := largest_exponent(record, *settings)).repeats:
         return Hearing(as_it_is)
     largest = largest_exponent(mended or record, *settings)
-    if largest.candidates and not largest.given and not (delay and dimension):
+    if largest.candidates and not (delay and dimension):
         largest = _weighed(settled_space(mended or record, delay, theiler)[0], largest, record.series.step)
     return Hearing(replace(largest, result=replace(largest.result, notes=(*notes, *largest.result.notes))), mended)
 
 
 def repaired(record: Record) -> tuple[Record | None, tuple[str, ...]]:
     """The record without its sensor's flaws, or None if it shows none, and a note on each."""
-    if record.series.observed < LEAST_VALUES or is_constant(record.series.values):
+    unbroken = np.count_nonzero(np.isfinite(np.diff(record.series.values))) + 1
+    if unbroken < LEAST_VALUES or is_constant(record.series.values):
         return None, ()
     values, notes = mend(record.series)
     return as_record(replace(record.series, values=values)) if notes else None, notes
@@ -111,6 +113,9 @@ def _answer(
     blank: Lyapunov, weighed: Weighed, local: list[Candidate], witnesses: Sequence[Testimony], delay: int, step: float
 ) -> Largest:
     low, value, high = map(float, features.from_level(weighed.levels, delay))
+    # The networks give the exponent of this stretch of the orbit, and that of the attractor lies a little further off.
+    sampling = Z * np.average([each.sampling_error for each in local], weights=weighed.say[: len(local)] + 1e-12)
+    low, high = value - float(np.hypot(value - low, sampling)), value + float(np.hypot(high - value, sampling))
     consensus = Consensus(value, (high - low) / 2, local, weighed.say[: len(local)])
     result = reported(blank, consensus, step)
     result = replace(

@@ -40,5 +40,6 @@ def swings_in_a_turn(values: Floats, period: float, most: int) -> int:
 
 def mean_turn(values: Floats) -> float:
     """The period, in samples, of a sinusoid that changes as much from one sample to the next. At least 2."""
-    change = np.nanmean(np.diff(values) ** 2) / (4 * np.nanvar(values))
+    steps = np.diff(values)
+    change = np.nanmean(steps**2) / (4 * np.nanvar(values)) if np.isfinite(steps).any() else 1.0
     return float(np.pi / np.arcsin(np.sqrt(np.clip(change, 1e-12, 1))))
