@@ -24,6 +24,7 @@ if __name__ == "__main__":
     ours = seconds(lambda: ts.correlation_dimension(few, delay=DELAY))
     show("correlation sums of 5,000, against nolitisea d2", ours, seconds_once(lambda: d2(few, 8, DELAY, 24)), "–")
 
+    show("automatic exponent, against nolds.corr_dim", seconds(lambda: ts.lyapunov(x)), corr_dim_seconds(), 75)
     spectrum = seconds(lambda: ts.lyapunov(x, delay=DELAY, dimension=3))
     theirs = seconds_once(lambda: nolds.lyap_e(x, emb_dim=13, matrix_dim=3, min_tsep=24))
     show("spectrum, against nolds.lyap_e", spectrum, theirs, 50)

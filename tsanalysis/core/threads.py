@@ -50,3 +50,12 @@ def map_threads(work: Callable[[Item], Output], items: Iterable[Item]) -> list[O
 def map_blocks(work: Callable[[int, int], Output], total: int, block: int) -> list[Output]:
     """`work(start, stop)` on consecutive blocks of range(total), in order."""
     return map_threads(lambda start: work(start, min(start + block, total)), range(0, total, block))
+
+
+def beside(main: Callable[[], Item], aside: Callable[[], Output]) -> tuple[Item, Output]:
+    """Both outcomes. `main` keeps its threads, and `aside` takes one more, to fill the cores while `main` is serial."""
+    if thread_count() == 1:
+        return main(), aside()
+    with serial_blas(), ThreadPoolExecutor(1, initializer=_limit.set, initargs=(1,)) as pool:
+        other = pool.submit(aside)
+        return main(), other.result()

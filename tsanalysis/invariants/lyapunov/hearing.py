@@ -9,7 +9,7 @@ from tsanalysis.core.intervals import Z
 from tsanalysis.core.phrases import number
 from tsanalysis.core.record import Record, as_record, once
 from tsanalysis.core.support import is_constant
-from tsanalysis.core.threads import map_threads
+from tsanalysis.core.threads import beside, map_threads
 from tsanalysis.invariants.lyapunov import features
 from tsanalysis.invariants.lyapunov.consensus import Consensus
 from tsanalysis.invariants.lyapunov.ladder import Candidate
@@ -47,8 +47,8 @@ def hear(
     settings = delay, dimension, theiler, neighbours
     if record.coordinates or len(record.sites) > 1:
         return Hearing(largest_exponent(record, *settings))
-    mended, notes = repaired(record)
-    if mended and (as_it_is := largest_exponent(record, *settings)).repeats:
+    as_it_is, (mended, notes) = beside(lambda: largest_exponent(record, *settings), lambda: repaired(record))
+    if as_it_is.repeats:
         return Hearing(as_it_is)
     largest = largest_exponent(mended or record, *settings)
     if largest.candidates and not (delay and dimension):
