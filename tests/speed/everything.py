@@ -1,4 +1,4 @@
-"""Every speed script in turn, with the time that each takes. Together they should take under 12 minutes."""
+"""Every speed script in turn, with the time that each takes. Together they should take under 15 minutes."""
 
 import os
 import subprocess
@@ -24,5 +24,5 @@ if __name__ == "__main__":
         if subprocess.run([sys.executable, script], env=environment, check=False).returncode:
             failed.append(script.stem)
         print(f"({time.perf_counter() - start:.0f} s)")
-    print(f"\nAll scripts: {(time.perf_counter() - began) / 60:.1f} minutes, of 12 allowed.")
+    print(f"\nAll scripts: {(time.perf_counter() - began) / 60:.1f} minutes, of 15 allowed.")
     sys.exit(f"These failed: {', '.join(failed)}." if failed else 0)

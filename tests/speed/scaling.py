@@ -32,4 +32,4 @@ if __name__ == "__main__":
             wall, memory = run_command("analyse", write_series(folder, n), *output)
             print(f"| {n:,} samples | {wall:.1f} s | {memory:.0f} MB |", flush=True)
     for name, kernel in KERNELS.items():
-        show(f"{name}, two cores against one", on_cores(2, kernel), on_cores(1, kernel), 1.6)
+        show(f"{name}, two cores against one", on_cores(2, kernel), on_cores(1, kernel), 1.7)
