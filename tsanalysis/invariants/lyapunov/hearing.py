@@ -47,7 +47,8 @@ def hear(
     settings = delay, dimension, theiler, neighbours
     if record.coordinates or len(record.sites) > 1:
         return Hearing(largest_exponent(record, *settings))
-    as_it_is, (mended, notes) = beside(lambda: largest_exponent(record, *settings), lambda: repaired(record))
+    as_it_is, repair = beside(lambda: largest_exponent(record, *settings), lambda: repaired(record))
+    mended, notes = repair
     if as_it_is.repeats:
         return Hearing(as_it_is)
     largest = largest_exponent(mended or record, *settings)
