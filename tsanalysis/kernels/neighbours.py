@@ -49,8 +49,7 @@ class NeighbourTree:
         window = -1 if times is None else int(theiler)
         found = np.full((len(points), count), _NO_TIME)
         squares = np.full((len(points), count), np.inf)
-        allowed = np.ones(len(self._times), dtype=bool) if among is None else np.isin(self._times, among)
-        tree = (self._points, self._times, allowed, self._spans, self._boxes)
+        tree = (self._points, self._times, self._allowed(among), self._spans, self._boxes)
 
         def search(start: int, stop: int) -> None:
             rows, stack = slice(start, stop), (np.empty(_STACK, dtype=np.uint64), np.empty(_STACK))
@@ -59,6 +58,14 @@ class NeighbourTree:
         map_blocks(search, len(points), min(_QUERY_BLOCK, _NEIGHBOURS_IN_BLOCK // (count + 1) + 1))
         found[found == _NO_TIME] = -1
         return found, np.sqrt(squares)
+
+    def _allowed(self, among: Ints | None) -> np.ndarray:
+        """A flag for each row. An iterated forecast asks at every step, where `np.isin` is slow."""
+        if among is None:
+            return np.ones(len(self._times), dtype=bool)
+        flags = np.zeros(max(self._times.max(initial=0), among.max(initial=0)) + 1, dtype=bool)
+        flags[among] = True
+        return flags.take(self._times)
 
 
 @kernel

@@ -148,7 +148,8 @@ def _unfolding(record: Record, delay: int | None, theiler: int | None, most: int
                 raise
             return None
 
-    steps = [step for step in map_threads(attempt, range(1, most + 2)) if step]
+    # The slowest go first, so that the threads finish together.
+    steps = [step for step in map_threads(attempt, range(most + 1, 0, -1))[::-1] if step]
     return np.array(steps).T, {"unit": record.series.unit, "settings": space.settings}
 
 
