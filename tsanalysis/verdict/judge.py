@@ -93,14 +93,15 @@ def _out_of_step(rhythm: Rhythm, found: Periodicity, step: float) -> bool:
 
 def _exponent(evidence: Evidence, belief: Belief, label: Label, series: Series) -> tuple[list[float], tuple[str, ...]]:
     """The interval, and any note. Neighbours measure chaos and exact repeats well, but take noise for growth."""
-    largest, calibrated = evidence.largest, (belief.exponent / series.step).tolist()
+    largest, mended, calibrated = evidence.largest, None, (belief.exponent / series.step).tolist()
     if (may_be_chaos := label in ("chaotic", "undetermined")) and evidence.hearing:
-        largest = evidence.hearing().largest
+        heard = evidence.hearing()
+        largest, mended = heard.largest, heard.mended
     found = largest and largest.result
     if not largest or not found or found.value is None or found.low is None or found.high is None:
         return calibrated, ()
     if largest.repeats or (may_be_chaos and found.value != 0):
-        return [found.low, found.value, found.high], ()
+        return [found.low, found.value, found.high], (wording.MENDED,) if mended else ()
     return calibrated, (wording.growth_laid_to_noise(found.value, series.unit),) if found.low > 0 else ()
 
 

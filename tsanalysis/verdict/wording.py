@@ -35,6 +35,7 @@ OUT_OF_STEP = (
     "The period is not a whole number of samples. If each sample is one generation, the dynamics are quasiperiodic."
 )
 UNFAMILIAR = "The record is unlike any of those on which the verdict was calibrated, so no probability can be given."
+MENDED = "The exponent was measured with a sensor's flaws mended. The notes on the Lyapunov exponents name them."
 NOTHING_LASTING = "The record shows no lasting dynamics: it holds too few swings, or they change along the way."
 NEUTRAL_EXPONENT = "Much of the evidence points to chaos, but the interval of the exponent is centred on zero."
 

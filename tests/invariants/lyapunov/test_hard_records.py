@@ -28,11 +28,25 @@ def test_a_flaw_is_allowed_for_and_named(word, flaw):
     assert found.value == pytest.approx(ROSSLER, rel=0.25)
 
 
+def test_a_flaw_that_keeps_neighbours_close_does_not_pass_for_a_cycle():
+    assert ts.lyapunov(rossler() + TIMES / 500, step=0.5).value == pytest.approx(ROSSLER, rel=0.25)
+    assert ts.lyapunov(henon() / henon().std() + 4 * np.sin(0.7 * TIMES)).value == pytest.approx(0.419, rel=0.1)
+
+
+@pytest.mark.parametrize("noise", [0.02, 0.3])
+def test_a_noisy_cycle_is_not_mended_away(noise):
+    found = ts.lyapunov(with_noise(np.sin(0.37 * TIMES), noise))
+    assert found.value == 0
+    assert "removed" not in " ".join(found.notes)
+
+
 def test_the_verdict_gives_the_same_exponent():
     values = rossler() + 0.3 * np.sin(2 * np.pi * TIMES / 3.7)
     found, verdict = ts.lyapunov(values), ts.classify(values)
     # The verdict may leave out a transient first.
     assert [verdict.low, verdict.value, verdict.high] == pytest.approx([found.low, found.value, found.high], rel=0.03)
+    assert "mended" in " ".join(verdict.notes)
+    assert "mended" not in " ".join(ts.classify(rossler()).notes)
 
 
 def test_units_offset_and_dtype_do_not_matter():

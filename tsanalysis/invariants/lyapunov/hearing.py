@@ -27,7 +27,7 @@ _NARROW_ENOUGH = 0.3
 _VAGUEST = 2.3
 # From one rest to the next, true chaos seldom multiplies a difference by more than this many factors of e.
 _MOST_GROWTH_PER_REST = 2.5
-# The chance of chaos that outweighs local fits no better than on noise, and that at which witnesses are worth calling.
+# The chance of chaos that outweighs a loose repeat or fits no better than on noise, and that which calls witnesses.
 _SURE, _POSSIBLE = 0.98, 0.5
 
 
@@ -48,13 +48,20 @@ def hear(
     if record.coordinates or len(record.sites) > 1:
         return Hearing(largest_exponent(record, *settings))
     as_it_is, repair = beside(lambda: largest_exponent(record, *settings), lambda: repaired(record))
-    mended, notes = repair
-    if as_it_is.repeats:
+    mended, repairs = repair
+    if as_it_is.repeats and not as_it_is.candidates:
         return Hearing(as_it_is)
-    largest = largest_exponent(mended or record, *settings)
+    largest, weighed = largest_exponent(mended or record, *settings), None
     if largest.candidates and not (delay and dimension):
-        largest = _weighed(settled_space(mended or record, delay, theiler)[0], largest, record.series.step)
-    return Hearing(replace(largest, result=replace(largest.result, notes=(*notes, *largest.result.notes))), mended)
+        space, notes = settled_space(mended or record, delay, theiler)
+        blank = Lyapunov(unit=record.series.unit, notes=notes, settings=space.settings)
+        # Drift, hum or bands of chaos keep neighbours close too, so a loose repeat gives way to sure signs of chaos.
+        doubted = as_it_is.repeats or largest.consensus is None
+        weighed = _weighed(blank, space, largest, record.series.step, only_if_sure=doubted)
+    if as_it_is.repeats and weighed is None:
+        return Hearing(as_it_is)
+    largest = weighed or largest
+    return Hearing(replace(largest, result=replace(largest.result, notes=(*repairs, *largest.result.notes))), mended)
 
 
 def repaired(record: Record) -> tuple[Record | None, tuple[str, ...]]:
@@ -77,21 +84,23 @@ def rounds(space: Reconstruction, largest: Largest) -> Iterator[list[Testimony]]
         yield [said for said in map_threads(lambda design: testify(space.values, design), designs) if said]
 
 
-def _weighed(space: Reconstruction, largest: Largest, step: float) -> Largest:
+def _weighed(
+    blank: Lyapunov, space: Reconstruction, largest: Largest, step: float, *, only_if_sure: bool
+) -> Largest | None:
+    """An answer or a refusal. None where chaos had to be sure, and is not."""
     local, witnesses = features.cheapest(largest.candidates), list[Testimony]()
     tables = features.record_features(space, largest.likeness), features.ladder_features(local, space.delay)
     further = rounds(space, largest)
     while True:
         weighed = weigh(*tables, features.witness_features(witnesses, space.delay))
-        in_doubt = np.ptp(weighed.levels) > _NARROW_ENOUGH and (largest.consensus or weighed.chaos > _POSSIBLE)
+        in_doubt = np.ptp(weighed.levels) > _NARROW_ENOUGH and (not only_if_sure or weighed.chaos > _POSSIBLE)
         if not in_doubt or (said := next(further, None)) is None:
             break
         witnesses += said
-    if largest.consensus is None and weighed.chaos < _SURE:
-        return largest
-    blank = Lyapunov(unit=largest.result.unit, notes=largest.result.notes, settings=space.settings)
+    if only_if_sure and not weighed.chaos >= _SURE:
+        return None
     if reason := _objection(weighed, space, step, blank.unit):
-        return Largest(replace(blank, reason=reason)) if largest.consensus else largest
+        return Largest(replace(blank, reason=reason))
     return _answer(blank, weighed, local, witnesses, space.delay, step)
 
 

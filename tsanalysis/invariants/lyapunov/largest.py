@@ -28,7 +28,7 @@ class Largest:
     """The `result` for the largest exponent alone, with the evidence that the verdict and the spectrum go on from.
 
     Either the series `repeats`, or there is a `consensus`, or the result has a reason. `given` is the chain at settings
-    that left nothing to search.
+    that left nothing to search. A series that repeats exactly has no `candidates`.
     """
 
     result: Lyapunov
@@ -59,23 +59,12 @@ def largest_exponent(
         likeness = likeness_to_noise(space, candidates)
         consensus = agree(candidates, likeness)
     except Refusal as refusal:
-        if repeats:
-            return _zero(blank, repeats, step)
-        return Largest(
-            replace(blank, reason=str(refusal)),
-            noise_like=isinstance(refusal, NoiseLike),
-            candidates=tuple(candidates),
-            likeness=likeness,
-        )
-    if repeats and consensus.exponent <= consensus.half_width:
-        return _zero(blank, repeats, step)
-    return Largest(
-        reported(blank, consensus, step),
-        consensus=consensus,
-        given=given[-1].chain if given else None,
-        candidates=tuple(candidates),
-        likeness=likeness,
-    )
+        found = Largest(replace(blank, reason=str(refusal)), noise_like=isinstance(refusal, NoiseLike))
+    else:
+        found = Largest(reported(blank, consensus, step), consensus=consensus, given=given[-1].chain if given else None)
+    if repeats and (found.consensus is None or found.consensus.exponent <= found.consensus.half_width):
+        found = _zero(blank, repeats, step)
+    return replace(found, candidates=tuple(candidates), likeness=likeness)
 
 
 def settled_space(record: Record, delay: int | None, theiler: int | None) -> tuple[Reconstruction, tuple[str, ...]]:
@@ -95,7 +84,8 @@ def _zero(blank: Lyapunov, repeats: Repetition, step: float) -> Largest:
     duration = repeats.reach * step
     note = (
         f"Neighbouring orbits are still close after {duration:.4g} {blank.unit}s, so the largest exponent is zero. "
-        "The series never leaves its orbit, so the other exponents cannot be measured."
+        "The series never leaves its orbit, so no contraction can be measured: if it comes from a map or a forced "
+        "system, all its own exponents may be below zero."
     )
     if not repeats.exact:
         note += f" Chaos smaller than the scatter, {repeats.distance:.0%} of the standard deviation, would be missed."
