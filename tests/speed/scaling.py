@@ -1,9 +1,10 @@
 """The whole command from 1,000 to 1,000,000 samples, its first run, and the kernels on one core and two."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from timing import reference_values, run_command, seconds, show, write_series
+from timing import least_times, reference_values, run_command, show, write_series
 
 import tsanalysis as ts
 from tsanalysis.core.threads import limit_threads
@@ -18,7 +19,7 @@ KERNELS = {
 
 def on_cores(count, kernel):
     with limit_threads(count):
-        return seconds(lambda: kernel(reference_values(100_000)))
+        kernel(reference_values(100_000))
 
 
 if __name__ == "__main__":
@@ -32,4 +33,5 @@ if __name__ == "__main__":
             wall, memory = run_command("analyse", write_series(folder, n), *output)
             print(f"| {n:,} samples | {wall:.1f} s | {memory:.0f} MB |", flush=True)
     for name, kernel in KERNELS.items():
-        show(f"{name}, two cores against one", on_cores(2, kernel), on_cores(1, kernel), 1.7)
+        walls = least_times(*(partial(on_cores, count, kernel) for count in (2, 1)), repeats=15)[:, 0]
+        show(f"{name}, two cores against one", *walls, 1.7)
